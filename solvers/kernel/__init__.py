@@ -1,0 +1,1 @@
+"""The compiled path: a model as a tape of operations, and the loops that interpret it."""

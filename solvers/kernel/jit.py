@@ -1,0 +1,28 @@
+"""How every kernel is compiled."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
+# No fastmath, so NaN and infinity keep their meaning. No parallel=True, which is unsafe after a fork.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile an entry point, and keep it on disk where a folder can be written."""
+    # Numba watches only the function's own file. The name makes an edit to a helper count too.
+    function.__qualname__ += f"_{_DIGEST}"
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:
+        return numba.njit(**_OPTIONS)(function)
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """Compile a function that kernels call. It allocates nothing, so it needs no reference counting."""
+    return numba.njit(_nrt=False, forceinline=True, **_OPTIONS)(function)
