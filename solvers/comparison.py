@@ -1,0 +1,181 @@
+"""One case: the reference, each method's curve, and what can be said of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.case import Batch, Case
+from solvers.deadline import check_time
+from solvers.measures import reach
+from solvers.methods.base import Method
+from solvers.number_text import readable, rounded_down
+from solvers.reference import Reference
+
+# The radius is an estimate; nearer than this to the end of the range it proves nothing.
+_RADIUS_MARGIN = 1.02
+
+
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else names[0]
+
+
+@dataclass(frozen=True)
+class Approximation:
+    """One method's curve, as (output, point), and its distance from the reference."""
+
+    method: Method
+    title: str
+    values: Floats
+    gaps: Floats
+    error: float  # the largest, where there is a reference; infinite if the curve is not finite there
+    radius: float
+
+
+class Comparison:
+    def __init__(self, case: Case, methods: Sequence[str] = (), at: Floats | None = None) -> None:
+        self.case, self.reactor = case, case.reactor
+        self.at = self.reactor.plot_points(self.batch) if at is None else at[:, None]
+        self.axis = self.at[:, 0]
+        self.reference: Reference = self.reactor.reference(self.batch, self.at)
+        self.truth = self.reference.values[:, :, 0]
+        self.solved = np.asarray(np.isfinite(self.truth).all(axis=0))
+        self.approximations = {key: self.approximate(key) for key in methods}
+        self._verdicts: dict[float, tuple[str, str]] = {}
+
+    @property
+    def batch(self) -> Batch:
+        # Not kept: a comparison is pickled into the cache, and a system's compiled functions cannot be.
+        return self.case.batch()
+
+    def approximate(self, key: str) -> Approximation:
+        check_time()
+        method = self.reactor.methods[key]
+        with np.errstate(all="ignore"):
+            curves = method.evaluate(self.batch, self.at)
+            gaps = np.abs(curves.values[:, :, 0] - self.truth)
+            radius = method.radius(self.batch)
+        error = float(gaps[:, self.solved].max()) if self.solved.any() else np.nan
+        if self.solved.any() and (np.isnan(error) or (curves.unbounded is not None and curves.unbounded[0])):
+            error = np.inf
+        return Approximation(method, method.title(self.batch.order), curves.values[:, :, 0], gaps, error, radius)
+
+    def diverges(self, approximation: Approximation) -> bool:
+        """Whether the range goes beyond the series' radius of convergence."""
+        return bool(approximation.radius * _RADIUS_MARGIN < self.axis[-1])
+
+    def where(self, position: float) -> str:
+        return f"{self.reactor.axis.symbol} = {readable(position, 6)}"
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        found = list(self.reactor.warnings(self.case))
+        if self.reference.failure:
+            found.append(f"The reference is incomplete: {self.reference.failure}. No error is given past that.")
+        for each in self.approximations.values():
+            with np.errstate(all="ignore"):
+                found += [
+                    *each.method.remarks(self.batch, self.at),
+                    each.method.divergence(self.batch, self.at),
+                ]
+            if self.diverges(each):
+                found.append(
+                    f"The power series diverges beyond about {self.reactor.axis.symbol} = {readable(each.radius)}, "
+                    "its estimated radius of convergence. No order helps there."
+                )
+            lost = ~np.isfinite(each.values).all(axis=0)
+            if lost.any():
+                start = self.where(float(f"{self.axis[lost][0]:.3g}"))
+                found.append(f"{sentence_case(each.title)} has no finite value at {start}: {_no_value(each)}.")
+        return [text for text in dict.fromkeys(found) if text]
+
+    def reach(self, approximation: Approximation, tolerance: float) -> float:
+        """How far the error stays within the tolerance; -1 if not even at the start."""
+
+        def errors_at(_: Ints, points: Floats) -> Floats:
+            truth = self.reactor.references(self.batch, points)
+            values = truth.values if truth.accuracy[0] < tolerance else self._checked(points)
+            return np.abs(approximation.method.evaluate(self.batch, points).values - values).max(axis=0)
+
+        errors = approximation.gaps.max(axis=0)[:, None]
+        with np.errstate(all="ignore"):
+            return float(reach(self.at, errors, tolerance, errors_at, digits=5)[0])
+
+    def _checked(self, points: Floats) -> Floats:
+        return self.reactor.reference(self.batch, points).values
+
+    def error_text(self, error: float) -> str:
+        if np.isinf(error):
+            return "unbounded"
+        accuracy = self.reference.accuracy
+        return readable(error, 2) if error > accuracy else f"below {readable(accuracy, 1)}" if accuracy else "0"
+
+    def verdict(self, tolerance: float) -> tuple[str, str]:
+        """(one sentence on the first method, "holds", "fails" or "unknown")"""
+        if tolerance not in self._verdicts:
+            self._verdicts[tolerance] = self._judge(tolerance)
+        return self._verdicts[tolerance]
+
+    def _judge(self, tolerance: float) -> tuple[str, str]:
+        if not self.approximations:
+            return "Only the reference is shown; choose a method to compare with it.", "unknown"
+        if self.solved.sum() < 2 and self.reference.failure:
+            return f"There is no verdict, because {self.reference.failure}.", "unknown"
+        if self.reference.accuracy > tolerance:
+            accuracy = readable(self.reference.accuracy, 1)
+            return (
+                f"There is no verdict at this tolerance: the reference is good only to {accuracy}.",
+                "unknown",
+            )
+        lead, *others = self.approximations.values()
+        twins = [each for each in others if _same_series(each, lead)]
+        subject = sentence_case(listed([lead.title, *(each.method.label for each in twins)]))
+        stays, misses, its = ("stay", "miss", "their") if twins else ("stays", "misses", "its")
+        within, end = f"within {readable(tolerance, 6)}", self.where(self.axis[-1])
+        size = f"{its} largest error is {self.error_text(lead.error)}"
+        if lead.error <= tolerance and self.solved.all():
+            return f"{subject} {stays} {within} all the way to {end}; {size}.", "holds"
+        if lead.error <= tolerance:
+            last = self.where(rounded_down(self.axis[self.solved.argmin() - 1]))
+            return (
+                f"{subject} {stays} {within} up to {last}, and beyond that there is no reference.",
+                "unknown",
+            )
+        limit = self.reach(lead, tolerance)
+        if limit >= self.axis[-1]:
+            text = f"{subject} {stays} {within} except near a pole, where the error has no bound"
+        elif limit > 0:
+            text = f"{subject} {stays} {within} up to {self.where(rounded_down(limit, 4))}, and {size}"
+        else:
+            text = f"{subject} {misses} the tolerance of {readable(tolerance, 6)} from the start, and {size}"
+        remedy = self._remedy(tolerance)
+        return text + (f"; {remedy.title} holds all the way to {end}." if remedy else "."), "fails"
+
+    def _remedy(self, tolerance: float) -> Approximation | None:
+        """A method that meets the tolerance: one of those shown, if possible."""
+        if not self.solved.all():
+            return None
+        spare = [key for key, method in self.reactor.methods.items() if method.is_remedy]
+        for key in dict.fromkeys([*self.approximations, *spare]):
+            candidate = self.approximations.get(key) or self.approximate(key)
+            if candidate.error <= tolerance:
+                return candidate
+        return None
+
+
+def _same_series(a: Approximation, b: Approximation) -> bool:
+    kinds = [each.title.removesuffix(each.method.label) for each in (a, b)]
+    named_alike = kinds[0] == kinds[1] and not (a.method.is_remedy or b.method.is_remedy)
+    return named_alike and bool(np.allclose(a.values, b.values, rtol=1e-9, atol=1e-12))
+
+
+def _no_value(approximation: Approximation) -> str:
+    if np.isnan(approximation.radius) and not np.isfinite(approximation.values[:, 0]).all():
+        return "it cannot be formed from this start, or its terms overflow"
+    return "it overflows or cannot be continued"

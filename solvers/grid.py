@@ -1,0 +1,89 @@
+"""The two axes of a map over parameter space."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.case import Case
+from solvers.number_text import exact
+from solvers.parameters import InputError, Parameter, refusal
+
+
+@dataclass(frozen=True)
+class GridAxis:
+    parameter: Parameter
+    low: float
+    high: float
+    log: bool
+    count: int
+
+    @cached_property
+    def values(self) -> Floats:
+        values = (np.geomspace if self.log else np.linspace)(self.low, self.high, self.count)
+        return np.unique(np.round(values)) if self.parameter.integer else values
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        return self.parameter.key, float(self.low), float(self.high), self.log, self.count
+
+
+def grid_axis(case: Case, name: str, key: str, ends: tuple[float, float] | None, scale: str, count: int) -> GridAxis:
+    """The axis called `name` over parameter `key`. By default it spans the slider and the current value."""
+    numbers = case.reactor.numbers
+    if key not in numbers:
+        raise refusal(name, key, "is not a parameter", ", ".join(numbers))
+    if scale not in ("auto", "linear", "log"):
+        raise refusal(f"{name}_scale", scale, "is not a scale", "auto, linear, log")
+    parameter = numbers[key]
+    if ends is None:
+        inside = [case[key]] if case[key] > 0 or not parameter.log else []
+        low, high = min([parameter.slider[0], *inside]), max([parameter.slider[1], *inside])
+        if scale == "log" and low <= 0 < high:
+            low = max(1.0 if parameter.integer else high / 1000, parameter.valid[0])
+    else:
+        low, high = ends
+        shown, allowed = f"{exact(low)},{exact(high)}", f"two values of {key}, each {parameter.allowed}"
+        try:
+            parameter.parse(low), parameter.parse(high)
+        except InputError:
+            raise refusal(f"{name}_range", shown, "is not a valid range", allowed) from None
+        if not high - low > 1e-9 * abs(high):
+            raise refusal(f"{name}_range", shown, "does not rise", f"{allowed}, the lower one first")
+    if scale == "log" and low <= 0:
+        raise refusal(f"{name}_scale", scale, f"cannot show {key} = {exact(low)}", "linear, or a range above 0")
+    return GridAxis(parameter, low, high, scale == "log" or (scale == "auto" and parameter.log and low > 0), count)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells are numbered row by row, one row for each y."""
+
+    case: Case
+    x: GridAxis
+    y: GridAxis
+
+    def __post_init__(self) -> None:
+        key = self.y.parameter.key
+        if self.x.parameter.key == key:
+            others = ", ".join(other for other in self.case.reactor.numbers if other != key)
+            raise refusal("map_y", key, "is already the other axis", others)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.y.values), len(self.x.values)
+
+    @property
+    def size(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+    def varied(self, cells: Ints) -> dict[str, Floats]:
+        rows, columns = np.divmod(cells, self.shape[1])
+        return {self.x.parameter.key: self.x.values[columns], self.y.parameter.key: self.y.values[rows]}
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Leaves out the current values of the two axes, on which no cell depends."""
+        anywhere = self.case.changed({axis.parameter.key: axis.parameter.default for axis in (self.x, self.y)})
+        return anywhere.identity, self.x.identity, self.y.identity

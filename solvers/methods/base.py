@@ -1,0 +1,68 @@
+"""What every method provides."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Flags, Floats
+from solvers.case import Batch
+from solvers.deadline import check_time
+
+_ORDINALS = "zeroth first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
+
+
+def ordinal(number: int) -> str:
+    if number < len(_ORDINALS):
+        return _ORDINALS[number]
+    ending = "th" if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number}{ending}"
+
+
+class Curves(NamedTuple):
+    values: Floats
+    # The system's differential operator applied to the values, when asked for.
+    applied: Floats | None = None
+    # Cases with a pole between the points, which the values alone would hide.
+    unbounded: Flags | None = None
+
+
+class Method:
+    key: str
+    label: str
+    has_order = True
+    # Whether the verdict may suggest it when the chosen method misses the tolerance.
+    is_remedy = False
+
+    def title(self, order: int) -> str:
+        """Its name within a sentence."""
+        return f"{ordinal(order)}-order {self.label}" if self.has_order else self.label
+
+    def legend(self, order: int) -> str:
+        return f"{self.label}, order {order}" if self.has_order else self.label
+
+    def evaluate(self, batch: Batch, at: Floats, applied: bool = False) -> Curves:
+        """The approximation at the ascending (point, case) values `at`."""
+        raise NotImplementedError
+
+    def ladder(self, batch: Batch, at: Floats, orders: Sequence[int]) -> Iterator[Curves]:
+        """The approximation at each of the ascending `orders`."""
+        for order in orders:
+            check_time()
+            yield self.evaluate(batch.changed(order=order), at)
+
+    def radius(self, batch: Batch) -> float:
+        """For a power series along the axis: one case's estimated radius of convergence. Otherwise NaN."""
+        return np.nan
+
+    def divergence(self, batch: Batch, at: Floats) -> str:
+        """For one case: why more terms would not help, where no radius says it. Empty if they would."""
+        return ""
+
+    def remarks(self, batch: Batch, at: Floats) -> list[str]:
+        """For one case: anything else that its curve does not show."""
+        return []
+
+
+def by_key(*methods: Method) -> dict[str, Method]:
+    return {method.key: method for method in methods}

@@ -1,0 +1,167 @@
+"""The homotopy analysis method (HAM), as Motsa and Shateyi (2010) set it up, for any system y' = F(t, y).
+
+With L = d/dt + beta, H = exp(-beta t) and the first guess y(0) exp(-beta t), the deformation equations
+integrate to
+
+    y_m = chi_m y_{m-1} + hbar exp(-beta t) [y_{m-1}(t) - y_{m-1}(0) - integral_0^t F_{m-1}],
+
+where F_m is the m-th coefficient of F in the embedding parameter. Summing the explicit coefficients of
+exp(-j beta t) cancels catastrophically, so the terms are held by their values at Chebyshev nodes.
+A state that enters no rate is the integral of its own rate. Not the homotopy perturbation method (HPM).
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.case import Batch
+from solvers.kernel.homotopy import SCRATCH_ROWS, chebyshev_values, deform
+from solvers.kernel.lanes import WIDTH, aligned, whole_blocks
+from solvers.kernel.series import workspace
+from solvers.methods import chebyshev
+from solvers.methods.base import Curves, Method
+from solvers.methods.taylor import span
+from solvers.number_text import readable
+from solvers.parameters import Parameter
+from solvers.system import TIME, System
+
+_MOST_NODES = 512
+_UNRESOLVED_TAIL = 1e-10
+_MOST_NUMBERS = 4_000_000  # of partial sums in memory at once
+
+
+def control_parameters(source: Literal["paper", "ours"]) -> tuple[Parameter, Parameter]:
+    return (
+        Parameter("hbar", "ħ", "HAM's convergence control", -0.25, (-10, 10), (-1.2, -0.02), "Series", source),
+        Parameter("beta", "β", "HAM's decay rate", 0.15, (1e-6, 1e4), (0.01, 2), "Series", source, log=True),
+    )
+
+
+class Misprints(NamedTuple):
+    """Departures from the method, for showing a paper's formulas as printed."""
+
+    flipped: tuple[int, ...] = ()  # states whose first-order source has the other sign
+    without_guess: bool = False
+
+
+@lru_cache(maxsize=32)
+def passive_states(system: System) -> list[bool]:
+    """Which states enter no rate."""
+    return [not any(rate.has(state) for rate in system.rates) for state in system.states]
+
+
+@lru_cache(maxsize=32)
+def has_exponential_terms(system: System) -> bool:
+    """Whether every term is a polynomial in exp(-beta t), so that nodes in that variable are exact."""
+    at_rest = dict.fromkeys(system.states, 0)
+    return all(
+        not rate.has(TIME) and rate.is_polynomial(*system.states) and rate.xreplace(at_rest) == 0
+        for rate in system.rates
+    )
+
+
+def _grid(batch: Batch, at: Floats, count: int) -> tuple[Floats, Floats]:
+    """The kernel's grid, and the points `at` as values of the Chebyshev variable."""
+    beta, end = batch.column("beta"), span(at)
+    fraction = (1 + chebyshev.nodes(count)) / 2
+    grid = aligned(batch.size, 3, count)
+    if not has_exponential_terms(batch.system):
+        grid[:, 0] = end[:, None] * fraction
+        grid[:, 1] = np.exp(-beta[:, None] * grid[:, 0])
+        grid[:, 2] = end[:, None] / 2
+        return grid, 2 * at / end - 1
+    fall = -np.expm1(-beta * end)
+    grid[:, 0] = 0.0  # such a system does not use the time
+    grid[:, 1] = 1 - fall[:, None] * fraction
+    grid[:, 2] = (fall / (2 * beta))[:, None] / grid[:, 1]
+    return grid, -2 * np.expm1(-beta * at) / fall - 1
+
+
+def _on_nodes(
+    batch: Batch, at: Floats, orders: Sequence[int], kinds: int, count: int, misprints: Misprints
+) -> tuple[Floats, Floats]:
+    """Partial sums as (order, value or slope, state, point, case), and each case's Chebyshev tail."""
+    system, passive = batch.system, np.array(passive_states(batch.system))
+    grid, x = _grid(batch, at, count)
+    signs = np.where(passive, 0.0, 1.0)
+    signs[list(misprints.flipped)] = -1.0
+    sums = np.empty((len(orders), kinds, len(passive), batch.size, count))
+    controls = np.array([batch.column("hbar"), batch.column("beta")])
+    deform(
+        system.tape.program,
+        workspace(system.tape, orders[-1], count // WIDTH),
+        aligned(SCRATCH_ROWS, len(passive), count),
+        chebyshev.integration_matrix(count),
+        batch.constants,
+        batch.start,
+        controls,
+        grid,
+        signs,
+        np.array(orders, dtype=np.int64),
+        sums,
+    )
+    if misprints.without_guess:
+        guess = batch.start[:, :, None] * grid[:, 1]
+        sums -= np.array([guess, -controls[1][:, None] * guess])[:kinds]
+    if passive.any():
+        columns = {key: v[:, None] if isinstance(v, np.ndarray) else v for key, v in batch.values.items()}
+        rates = system.rate_values(columns, grid[:, 0], sums[:, 0].swapaxes(0, 1))[passive].swapaxes(0, 1)
+        sums[:, 0, passive] = rates * grid[:, 2]
+        sums[:, 1:, passive] = rates[:, None]
+    coefficients = chebyshev.to_coefficients(sums)
+    sizes = np.abs(coefficients[-1, 0])
+    tail = sizes[..., -4:].max(axis=(0, 2)) / sizes.max(axis=(0, 2))
+    if passive.any():
+        integral = chebyshev.integrated(coefficients[:, 0, passive])
+        integral[..., 0] += batch.start[passive]
+        coefficients[:, 0, passive] = integral
+    values = chebyshev_values(coefficients.reshape(-1, batch.size, count).swapaxes(1, 2), x)
+    return values.reshape(*sums.shape[:3], *at.shape), tail
+
+
+class HAM(Method):
+    key = "ham"
+    label = "HAM"
+
+    def misprints(self, batch: Batch) -> Misprints:
+        return Misprints()
+
+    def _sums(self, batch: Batch, at: Floats, orders: Sequence[int], kinds: int, count: int = 0) -> Floats:
+        # Enough nodes to hold a quadratic rate of the summed series exactly.
+        count = count or min(whole_blocks(4 * orders[-1] + 4), _MOST_NODES)
+        fitting = max(1, _MOST_NUMBERS // (len(orders) * kinds * len(batch.start) * count))
+        if batch.size > fitting:
+            parts = np.array_split(np.arange(batch.size), -(-batch.size // fitting))
+            return np.concatenate([self._sums(batch.take(p), at[:, p], orders, kinds, count) for p in parts], -1)
+        with np.errstate(all="ignore"):
+            sums, tail = _on_nodes(batch, at, orders, kinds, count, self.misprints(batch))
+        rough = np.flatnonzero(tail > _UNRESOLVED_TAIL)
+        if rough.size and count < _MOST_NODES:
+            finer = min(2 * count, _MOST_NODES)
+            sums[..., rough] = self._sums(batch.take(rough), at[:, rough], orders, kinds, finer)
+        elif rough.size:
+            # Rounding in a sum that cancels leaves a flat tail too; only a plainly unresolved one is dropped.
+            sums[..., tail > 1e-6] = np.nan
+        return sums
+
+    def evaluate(self, batch: Batch, at: Floats, applied: bool = False) -> Curves:
+        sums = self._sums(batch, at, [batch.order], 1 + applied)[0]
+        return Curves(sums[0], sums[1] if applied else None)
+
+    def ladder(self, batch: Batch, at: Floats, orders: Sequence[int]) -> Iterator[Curves]:
+        return (Curves(sums[0]) for sums in self._sums(batch, at, orders, 1))
+
+    def divergence(self, batch: Batch, at: Floats) -> str:
+        top = max(batch.order, 8)
+        orders = sorted({top // 2 - 1, top // 2, top // 2 + 1, top - 2, top - 1, top})
+        sums = self._sums(batch, at[:: max(1, (len(at) - 1) // 64)], orders, 1)
+        with np.errstate(all="ignore"):
+            terms = np.abs(np.diff(sums, axis=0)).reshape(len(orders) - 1, -1).max(axis=1)
+        middle, last = terms[:2].max(), terms[-2:].max()
+        if last <= max(middle, 1e-9 * np.abs(sums[0]).max()):
+            return ""
+        hbar, beta = (readable(batch.first()[key]) for key in ("hbar", "beta"))
+        return f"HAM's terms grow with the order at ħ = {hbar} and β = {beta}, so the series is diverging."

@@ -1,0 +1,65 @@
+"""The Taylor polynomial about t = 0.
+
+For an initial-value problem the differential transform method (DTM), Adomian decomposition (ADM) and
+Akbari-Ganji's method (AGM) all give this polynomial. Not to be confused with `multistage`, which restarts it.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.case import Batch
+from solvers.kernel.series import differentiated, polynomial_values, taylor_coefficients
+from solvers.methods.base import Curves, Method
+from solvers.radius import radius_of
+
+
+def scaled_coefficients(batch: Batch, order: int, unit: Floats) -> Floats:
+    """(state, power, case), in powers of t / unit."""
+    return taylor_coefficients(batch.system.tape, batch.constants, batch.start, order, unit)
+
+
+def natural_unit(batch: Batch, horizon: Floats) -> Floats:
+    """A time near the radius of convergence: in that unit the coefficients neither overflow nor vanish."""
+    sizes = np.abs(scaled_coefficients(batch, 10, horizon)).max(axis=0)
+    with np.errstate(all="ignore"):
+        early = np.maximum(sizes[0], np.minimum(sizes[1:4].max(axis=0), np.maximum(sizes[0], 1.0)))
+        unit = horizon * (early / sizes[9:].max(axis=0)) ** 0.1
+    # A power of two, so that scaling by it rounds nothing.
+    return np.exp2(np.round(np.log2(np.where((unit > 0) & (unit < np.inf), unit, horizon))))
+
+
+def span(at: Floats) -> Floats:
+    """The last point of each case, or 1 where that is zero."""
+    return np.where(at[-1] > 0, at[-1], 1.0)
+
+
+class PowerSeries(Method):
+    """A polynomial in t. Subclasses say how its coefficients are found."""
+
+    def coefficients(self, batch: Batch) -> Floats:
+        """(output, power, case)"""
+        raise NotImplementedError
+
+    def evaluate(self, batch: Batch, at: Floats, applied: bool = False) -> Curves:
+        terms = self.coefficients(batch)
+        slopes = polynomial_values(differentiated(terms), at) if applied else None
+        return Curves(polynomial_values(terms, at), slopes)
+
+    def ladder(self, batch: Batch, at: Floats, orders: Sequence[int]) -> Iterator[Curves]:
+        terms = self.coefficients(batch.changed(order=orders[-1]))
+        for order in orders:
+            yield Curves(polynomial_values(terms[:, : order + 1], at))
+
+
+class Taylor(PowerSeries):
+    key = "taylor"
+    label = "Taylor"
+
+    def coefficients(self, batch: Batch) -> Floats:
+        return scaled_coefficients(batch, batch.order, np.ones(batch.size))
+
+    def radius(self, batch: Batch) -> float:
+        unit = natural_unit(batch, np.ones(1))
+        return float(unit[0]) * radius_of(scaled_coefficients(batch, 100, unit)[:, :, 0])

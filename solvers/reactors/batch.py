@@ -1,0 +1,85 @@
+"""A + B -> C and C + B -> D in an isothermal batch, after Motsa and Shateyi (2010)."""
+
+import sympy
+
+from solvers.case import Batch, Case
+from solvers.methods.base import by_key
+from solvers.methods.homotopy import HAM, Misprints, control_parameters
+from solvers.methods.multistage import STAGES, Multistage
+from solvers.methods.pade import Pade
+from solvers.methods.taylor import Taylor
+from solvers.number_text import readable
+from solvers.parameters import Parameter
+from solvers.reactor import Paper, Quantity, Reactor, horizon_parameter, order_parameter, variant_choice
+from solvers.system import System, symbols
+
+A, B, C, D, A0, B0, k1, k2 = symbols("A B C D A0 B0 k1 k2")
+
+_MISPRINTS = {
+    "corrected": Misprints(),
+    "printed": Misprints(flipped=(0, 1), without_guess=True),
+    "printed-sign": Misprints(flipped=(0, 1)),
+}
+_PRINTED_WARNINGS = {
+    "printed": "HAM starts from (36) and (37) as printed, and sums from m = 1 as in (48).",
+    "printed-sign": "HAM starts from (36) and (37) as printed, with the other sign on the k₁ term.",
+}
+
+
+class BatchHAM(HAM):
+    def misprints(self, batch: Batch) -> Misprints:
+        return _MISPRINTS[batch.values["variant"]]
+
+
+class BatchKinetics(Reactor):
+    key = "batch"
+    name = "Batch kinetics"
+    paper = Paper(
+        ("Motsa, S. S.", "Shateyi, S."),
+        2010,
+        "Analytic solution of nonlinear batch reaction kinetics equations",
+        "http://anziamj.austms.org.au/ojs/index.php/ANZIAMJ/article/view/2250",
+    )
+    parameters = (
+        order_parameter(15, 60, "terms after the first"),
+        horizon_parameter(10, (0.5, 100)),
+        *control_parameters("paper"),
+        STAGES,
+        Parameter("k1", "k₁", "rate constant of A + B → C", 0.5, (0, 1e6), (0.02, 5), "Kinetics", log=True),
+        Parameter("k2", "k₂", "rate constant of C + B → D", 0.5, (0, 1e6), (0.02, 5), "Kinetics", "paper", True),
+        Parameter("A0", "A₀", "initial concentration of A", 1, (0, 1e4), (0, 3), "Charge"),
+        Parameter("B0", "B₀", "initial concentration of B", 2, (0, 1e4), (0, 6), "Charge"),
+    )  # fmt: skip
+    choices = (variant_choice(**{"printed": "As printed: sign and sum", "printed-sign": "As printed: sign only"}),)
+    outputs = (
+        Quantity("A", "A", "reactant"),
+        Quantity("B", "B", "co-reactant"),
+        Quantity("C", "C", "intermediate"),
+        Quantity("D", "D", "product"),
+    )
+    derived = (
+        Quantity("rate", "k₁AB", "rate of the first step", k1 * A * B),
+        Quantity("conversion", "1 − A/A₀", "conversion", 1 - A / A0),
+    )
+    methods = by_key(BatchHAM(), Taylor(), Pade(), Multistage())
+    default_methods = ("ham",)
+    map_axes = ("hbar", "beta")
+    equations = System(
+        states=(A, B, C, D),
+        equations=(-k1 * A * B, -k1 * A * B - k2 * C * B, k1 * A * B - k2 * C * B, k2 * C * B),
+        initial=(A0, B0, sympy.S.Zero, sympy.S.Zero),
+    )
+
+    def warnings(self, case: Case) -> list[str]:
+        found = [_PRINTED_WARNINGS[case["variant"]]] if case["variant"] in _PRINTED_WARNINGS else []
+        excess = case["B0"] - 2 * case["A0"]
+        if abs(excess) > 1e-12 * case["B0"]:
+            left = f"B stays above {readable(excess)}" if excess > 0 else f"2A + C stays above {readable(-excess)}"
+            found.append(
+                f"B₀ is not 2A₀. Since B − 2A − C is constant, {left} for ever, while the HAM series for A, B "
+                "and C all tend to 0. At long times it is wrong at every order."
+            )
+        return found
+
+
+BATCH = BatchKinetics()

@@ -1,0 +1,116 @@
+"""Work through a grid of cases in bounded steps, so that a map can be drawn, paused or shared out."""
+
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, as_completed
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Protocol
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.kernel.lanes import WIDTH
+
+
+class Status(IntEnum):
+    # Still to do, with ever more effort.
+    PENDING = 0
+    STIFF = 1
+    VERY_STIFF = 2
+    # Done.
+    OK = 3
+    BELOW_ACCURACY = 4
+    DIVERGED = 5
+    NO_REFERENCE = 6
+    WHOLE_RANGE = 7
+    NO_ORDER = 8
+    NOT_CONVERGED = 9
+
+
+class Job(Protocol):
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def chunk(self) -> int:
+        """How many ordinary cells are best solved together."""
+
+    def solve(self, cells: Ints, effort: Status) -> tuple[Floats, Ints]:
+        """(values, statuses) of these cells. A cell that needs more effort gets the next pending status."""
+
+
+@dataclass
+class Progress:
+    values: Floats
+    statuses: Ints
+
+    @classmethod
+    def empty(cls, size: int) -> "Progress":
+        return cls(np.full(size, np.nan), np.zeros(size, dtype=np.uint8))
+
+    @property
+    def done(self) -> int:
+        return int(np.count_nonzero(self.statuses >= Status.OK))
+
+    @property
+    def is_complete(self) -> bool:
+        return self.done == len(self.statuses)
+
+    @property
+    def effort_spent(self) -> int:
+        """Rises with every step, including those that only put cells off."""
+        return int(np.minimum(self.statuses, Status.OK).sum())
+
+
+def advance(job: Job, progress: Progress, seconds: float) -> None:
+    """Solve cells for about this long, the cheap ones first. At least one step is made."""
+    deadline = time.perf_counter() + seconds
+    for effort in (Status.PENDING, Status.STIFF, Status.VERY_STIFF):
+        waiting = np.flatnonzero(progress.statuses == effort)
+        largest = (job.chunk, 2 * WIDTH, 1)[effort]
+        count = min(largest, 4 if effort == Status.PENDING else WIDTH)
+        while waiting.size:
+            started = time.perf_counter()
+            cells, waiting = waiting[:count], waiting[count:]
+            progress.values[cells], progress.statuses[cells] = job.solve(cells, effort)
+            now = time.perf_counter()
+            if now >= deadline:
+                return
+            # The next step is sized by this one's pace, since a cell may cost microseconds or a second.
+            affordable = len(cells) * min(seconds / 4, deadline - now) / max(now - started, 1e-6)
+            count = int(np.clip(affordable, 1, min(largest, 8 * count)))
+            count -= count % WIDTH if count > WIDTH else 0
+
+
+def solve_fully(job: Job, first: int, last: int) -> tuple[int, Floats, Ints]:
+    cells = np.arange(first, last)
+    values, statuses = job.solve(cells, Status.PENDING)
+    for effort in (Status.STIFF, Status.VERY_STIFF):
+        if (again := np.flatnonzero(statuses == effort)).size:
+            values[again], statuses[again] = job.solve(cells[again], effort)
+    return first, values, statuses
+
+
+def _finished_chunks(job: Job, executor: Executor | None) -> Iterator[tuple[int, Floats, Ints]]:
+    bounds = [(first, min(first + job.chunk, job.size)) for first in range(0, job.size, job.chunk)]
+    if executor is None:
+        yield from (solve_fully(job, *pair) for pair in bounds)
+        return
+    futures = [executor.submit(solve_fully, job, *pair) for pair in bounds]
+    try:
+        yield from (future.result() for future in as_completed(futures))
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def run(job: Job, executor: Executor | None = None, report: Callable[[int], object] | None = None) -> Progress:
+    """Solve every cell, here or on any executor. `report` is told each finished chunk's number of cells."""
+    progress = Progress.empty(job.size)
+    for first, values, statuses in _finished_chunks(job, executor):
+        progress.values[first : first + len(values)] = values
+        progress.statuses[first : first + len(values)] = statuses
+        if report:
+            report(len(values))
+    return progress

@@ -1,0 +1,36 @@
+import numpy as np
+
+from solvers.api import case_of
+from solvers.case import Batch
+from solvers.system import System, symbols
+
+y, w = symbols("y w")
+
+
+def case(reactor, **values):
+    return case_of(reactor, values, {})
+
+
+def scalar_problem(rate, start, order=10, **values):
+    """One case of y' = rate."""
+    return Batch(System((y,), (rate,), (start,)), {"order": order, **values})
+
+
+def column(*points):
+    return np.array(points, dtype=float).reshape(-1, 1)
+
+
+def slope(x, errors):
+    """The observed order: the slope on log axes."""
+    return np.polyfit(np.log(x), np.log(errors), 1)[0]
+
+
+def random_slider_values(reactor, random):
+    """A point of the sliders' whole range, often at its very ends."""
+    values = {}
+    for each in reactor.parameters:
+        low, high = each.slider
+        share = float(np.clip(random.uniform(-0.15, 1.15), 0, 1))
+        value = low * (high / low) ** share if each.log else low + (high - low) * share
+        values[each.key] = round(value) if each.integer else min(max(value, low), high)
+    return values | {choice.key: str(random.choice(list(choice.options))) for choice in reactor.choices}
