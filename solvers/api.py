@@ -158,8 +158,7 @@ def error_map(
     key = method_keys(case.reactor, method and [method], "method")[0]
     job = ErrorCells(Grid(case, *axes), key, output, MEASURE.parse(measure), TOLERANCE.parse(tol))
     done = sweep.run(job, executor, progress)
-    names = np.array([status.name.lower() for status in sweep.Status], dtype=object)
-    fields: tuple[np.ndarray, ...] = (done.values, names[done.statuses], job.inside(done))
+    fields: tuple[np.ndarray, ...] = (done.values, sweep.STATUS_NAMES[done.statuses], job.inside(done))
     return ErrorMap(axes[0].values, axes[1].values, *(each.reshape(job.grid.shape) for each in fields))
 
 

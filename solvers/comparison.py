@@ -36,6 +36,7 @@ class Approximation:
     gaps: Floats
     error: float  # the largest, where there is a reference; infinite if the curve is not finite there
     radius: float
+    divergence: str  # why more terms would not help, where no radius says it
 
 
 class Comparison:
@@ -60,15 +61,26 @@ class Comparison:
         with np.errstate(all="ignore"):
             curves = method.evaluate(self.batch, self.at)
             gaps = np.abs(curves.values[:, :, 0] - self.truth)
-            radius = method.radius(self.batch)
+            radius, divergence = method.radius(self.batch), method.divergence(self.batch, self.at)
         error = float(gaps[:, self.solved].max()) if self.solved.any() else np.nan
         if self.solved.any() and (np.isnan(error) or (curves.unbounded is not None and curves.unbounded[0])):
             error = np.inf
-        return Approximation(method, method.title(self.batch.order), curves.values[:, :, 0], gaps, error, radius)
+        return Approximation(
+            method, method.title(self.batch.order), curves.values[:, :, 0], gaps, error, radius, divergence
+        )
 
     def diverges(self, approximation: Approximation) -> bool:
         """Whether the range goes beyond the series' radius of convergence."""
         return bool(approximation.radius * _RADIUS_MARGIN < self.axis[-1])
+
+    @property
+    def divergence(self) -> tuple[str, float] | None:
+        """("AGM diverges", the radius), if the range goes beyond that of any power series shown."""
+        beyond = [each for each in self.approximations.values() if self.diverges(each)]
+        if not beyond:
+            return None
+        subject = f"{listed([each.method.label for each in beyond])} diverge{'s' * (len(beyond) == 1)}"
+        return subject, min(each.radius for each in beyond)
 
     def where(self, position: float) -> str:
         return f"{self.reactor.axis.symbol} = {readable(position, 6)}"
@@ -78,17 +90,15 @@ class Comparison:
         found = list(self.reactor.warnings(self.case))
         if self.reference.failure:
             found.append(f"The reference is incomplete: {self.reference.failure}. No error is given past that.")
+        if self.divergence:
+            subject, radius = self.divergence
+            found.append(
+                f"{subject} beyond about {self.reactor.axis.symbol} = {readable(radius)}, the estimated radius of "
+                "convergence. No order helps there."
+            )
         for each in self.approximations.values():
             with np.errstate(all="ignore"):
-                found += [
-                    *each.method.remarks(self.batch, self.at),
-                    each.method.divergence(self.batch, self.at),
-                ]
-            if self.diverges(each):
-                found.append(
-                    f"The power series diverges beyond about {self.reactor.axis.symbol} = {readable(each.radius)}, "
-                    "its estimated radius of convergence. No order helps there."
-                )
+                found += [*each.method.remarks(self.batch, self.at), each.divergence]
             lost = ~np.isfinite(each.values).all(axis=0)
             if lost.any():
                 start = self.where(float(f"{self.axis[lost][0]:.3g}"))

@@ -104,7 +104,7 @@ class ErrorCells:
         values = np.full(batch.size, np.nan)
         statuses = np.where(truth.hopeless, Status.NO_REFERENCE, effort + 1).astype(np.uint8)
         if (cases := np.flatnonzero(known)).size:
-            part = References(truth.values[..., cases], *(column[cases] for column in truth[1:]))  # type: ignore[arg-type]
+            part = References(truth.values[..., cases], *(column[cases] for column in truth[1:]))
             values[cases], statuses[cases] = self._measured(batch.take(cases), at[:, cases], part, effort)
         return values, statuses
 
@@ -139,12 +139,7 @@ class ErrorCells:
             accuracy = accuracy * np.where(worst > 0, values / worst, 1 / truth.size)
         elif self.measure == "rms":
             values = _unless_unbounded(measures.rms_error(gaps, at), curves)
-        statuses = np.full(batch.size, Status.OK, dtype=np.uint8)
-        statuses[values <= accuracy] = Status.BELOW_ACCURACY
-        statuses[(values <= accuracy) & (accuracy > self.tolerance)] = Status.NO_REFERENCE
-        statuses[~((worst <= DIVERGED_ABOVE * truth.size) | (worst <= self.tolerance)) | np.isinf(values)] = (
-            Status.DIVERGED
-        )
+        statuses = error_statuses(values, worst, accuracy, truth.size, self.tolerance)
         return np.where(statuses == Status.NO_REFERENCE, np.nan, values), statuses
 
     def _reach(self, batch: Batch, at: Floats, truth: References, effort: Status) -> tuple[Floats, Ints]:
@@ -202,3 +197,13 @@ def _unless_unbounded(values: Floats, curves: Curves) -> Floats:
     """Infinity for a case that overflowed or has a pole."""
     lost = np.isnan(values) if curves.unbounded is None else np.isnan(values) | curves.unbounded
     return np.where(lost, np.inf, values)
+
+
+def error_statuses(values: Floats, absolute: Floats, accuracy: Floats, size: Floats, tolerance: float) -> Ints:
+    """Which errors are ordinary numbers. `accuracy` is the reference's, in the same measure as `values`."""
+    statuses = np.full(values.shape, Status.OK, dtype=np.uint8)
+    statuses[values <= accuracy] = Status.BELOW_ACCURACY
+    statuses[(values <= accuracy) & (accuracy > tolerance)] = Status.NO_REFERENCE
+    bounded = (absolute <= DIVERGED_ABOVE * size) | (absolute <= tolerance)
+    statuses[~bounded | np.isinf(values)] = Status.DIVERGED
+    return statuses

@@ -74,6 +74,12 @@ def rounded_down(value: float, digits: int = 3) -> float:
     return float(number.quantize(Decimal(1).scaleb(number.adjusted() - digits + 1), ROUND_FLOOR))
 
 
+def round_above(value: float) -> float:
+    """The smallest 1, 2 or 5 times a power of ten that is at least the positive value."""
+    power = math.floor(math.log10(value))
+    return next(step for step in (float(f"{m}e{power}") for m in (1, 2, 5, 10)) if step >= value)
+
+
 def latex_number(value: float, digits: int = 7) -> str:
     if not math.isfinite(value):
         return r"\mathrm{overflow}"

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -50,7 +51,7 @@ class Paper:
 
 def horizon_parameter(default: float, slider: tuple[float, float], source: Any = "ours") -> Parameter:
     valid = (1e-9, MAX_HORIZON)
-    return Parameter("t_end", "t_end", "end of the time range", default, valid, slider, "Series", source, True)
+    return Parameter("t_end", "t_end", "last time shown", default, valid, slider, "Series", source, True)
 
 
 def order_parameter(default: int, top: int, meaning: str, limit: int = MAX_ORDER) -> Parameter:
@@ -74,7 +75,11 @@ class Reactor:
     methods: Mapping[str, Method]
     default_methods: tuple[str, ...]
     map_axes: tuple[str, str]
+    family_axis: str
     equations: System
+    # Symbols of what is neither a parameter nor an output, where they differ from its name.
+    other_symbols: Mapping[str, str] = MappingProxyType({})
+    map_reference = "a Taylor integrator run at two orders and tolerances, good to about 10⁻¹⁰; stiff cells by SciPy"
 
     @property
     def identity(self) -> str:

@@ -28,7 +28,14 @@ class Status(IntEnum):
     NOT_CONVERGED = 9
 
 
+STATUS_NAMES = np.array([status.name.lower() for status in Status], dtype=object)
+
+
 class Job(Protocol):
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Equal for jobs with equal cells, and for no others."""
+
     @property
     def size(self) -> int: ...
 

@@ -25,4 +25,4 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def helper(function: Callable[..., Any]) -> Any:
     """Compile a function that kernels call. It allocates nothing, so it needs no reference counting."""
-    return numba.njit(_nrt=False, forceinline=True, **_OPTIONS)(function)
+    return numba.njit(**{"_nrt": False, "forceinline": True, **_OPTIONS})(function)

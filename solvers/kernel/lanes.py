@@ -174,7 +174,7 @@ def padded(array: Floats) -> Floats:
     """The array with its last axis filled up to whole blocks by repeating the last entry."""
     count = array.shape[-1]
     if count % WIDTH == 0:
-        return np.require(array, np.float64, "CW")
+        return np.require(array, np.float64, ["C", "W"])
     filled = np.empty((*array.shape[:-1], whole_blocks(count)))
     filled[..., :count] = array
     filled[..., count:] = array[..., -1:]

@@ -90,6 +90,14 @@ def characteristic_references(batch: Batch, at: Floats, patient: bool) -> Refere
     return References(values, accuracy, largest(values), hopeless)
 
 
+def pointwise_reference(batch: Batch, at: Floats) -> tuple[Floats, Floats]:
+    """The values at many places and times, NaN where they are not to be had, and the accuracy of each."""
+    paths = Paths(batch, at)
+    parts = [compiled_reference(*problem, patient=not paths.one_each) for problem in paths.problems]
+    accuracy = paths.joined([part.accuracy[None, None] for part in parts])[0]
+    return np.where(np.isinf(accuracy), np.nan, paths.joined([part.values for part in parts])), accuracy
+
+
 def _many_paths(batch: Batch, ages: Floats) -> Reference:
     """A non-uniform start has a path for each point: too many for SciPy, which checks two and takes the stiff."""
     values, accuracy, _, hopeless = compiled_reference(batch, ages, patient=True)

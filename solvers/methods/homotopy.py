@@ -154,6 +154,14 @@ class HAM(Method):
     def ladder(self, batch: Batch, at: Floats, orders: Sequence[int]) -> Iterator[Curves]:
         return (Curves(sums[0]) for sums in self._sums(batch, at, orders, 1))
 
+    def initial_slope(self, batch: Batch) -> Floats:
+        """Each state's slope at t = 0, for the hbar-curve. Over a short range no large term enters its rounding."""
+        with np.errstate(all="ignore"):
+            rates = batch.system.rate_values(batch.values, np.zeros(1), batch.start)
+        speed = np.abs(rates).max(axis=0) / np.maximum(np.abs(batch.start).max(axis=0), 1e-300)
+        short = 1e-3 / (batch.column("beta") + speed)
+        return self._sums(batch, np.array([0 * short, short]), [batch.order], 2, WIDTH)[0, 1, :, 0]
+
     def divergence(self, batch: Batch, at: Floats) -> str:
         top = max(batch.order, 8)
         orders = sorted({top // 2 - 1, top // 2, top // 2 + 1, top - 2, top - 1, top})

@@ -45,10 +45,10 @@ class BatchKinetics(Reactor):
         horizon_parameter(10, (0.5, 100)),
         *control_parameters("paper"),
         STAGES,
-        Parameter("k1", "k₁", "rate constant of A + B → C", 0.5, (0, 1e6), (0.02, 5), "Kinetics", log=True),
-        Parameter("k2", "k₂", "rate constant of C + B → D", 0.5, (0, 1e6), (0.02, 5), "Kinetics", "paper", True),
-        Parameter("A0", "A₀", "initial concentration of A", 1, (0, 1e4), (0, 3), "Charge"),
-        Parameter("B0", "B₀", "initial concentration of B", 2, (0, 1e4), (0, 6), "Charge"),
+        Parameter("k1", "k₁", "for A + B → C", 0.5, (0, 1e6), (0.02, 5), "Rate constants", log=True),
+        Parameter("k2", "k₂", "for C + B → D", 0.5, (0, 1e6), (0.02, 5), "Rate constants", "paper", True),
+        Parameter("A0", "A₀", "initial conc. of A", 1, (0, 1e4), (0, 3), "Charge"),
+        Parameter("B0", "B₀", "initial conc. of B", 2, (0, 1e4), (0, 6), "Charge"),
     )  # fmt: skip
     choices = (variant_choice(**{"printed": "As printed: sign and sum", "printed-sign": "As printed: sign only"}),)
     outputs = (
@@ -63,6 +63,7 @@ class BatchKinetics(Reactor):
     )
     methods = by_key(BatchHAM(), Taylor(), Pade(), Multistage())
     default_methods = ("ham",)
+    family_axis = "k1"
     map_axes = ("hbar", "beta")
     equations = System(
         states=(A, B, C, D),

@@ -83,6 +83,7 @@ class StirredTank(Reactor):
     )
     methods = by_key(AGM(), Pade(), Multistage())
     default_methods = ("agm",)
+    family_axis = "Xf"
     map_axes = ("alpha0", "gamma")
     equations = tank(r, beta * r)
 

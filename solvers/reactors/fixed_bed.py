@@ -79,13 +79,13 @@ class FixedBed(Reactor):
         order_parameter(2, 12, "highest power of t", limit=30),
         horizon_parameter(2, (0.1, 10)),
         STAGES,
-        Parameter("x", "x", "position; the outlet is at 1", 1, (0, 100), (0, 1), "Position and feed"),
+        Parameter("x", "x", "position; outlet at 1", 1, (0, 100), (0, 1), "Position and feed"),
         Parameter("u_in", "u_in", "feed concentration", 1, (0, 1e3), (0, 2), "Position and feed"),
         Parameter("k0", "k₀", "frequency factor", 20, (0, 1e12), (1, 200), "Reaction", log=True),
         Parameter("gamma", "γ", "activation energy", 3, (0, 100), (1, 8), "Reaction"),
-        Parameter("alpha", "α", "heat taken up by reaction", 0.1, (-10, 10), (-0.5, 0.5), "Reaction"),
+        Parameter("alpha", "α", "reaction heat uptake", 0.1, (-10, 10), (-0.5, 0.5), "Reaction"),
         Parameter("q", "q", "flow time scale", 1, (0, 1e4), (0.1, 10), "Flow and jacket", log=True),
-        Parameter("tau", "τ", "time constant of the jacket", 2, (1e-4, 1e9), (0.1, 20), "Flow and jacket", log=True),
+        Parameter("tau", "τ", "jacket time constant", 2, (1e-4, 1e9), (0.1, 20), "Flow and jacket", log=True),
         Parameter("Tj", "T_j", "jacket temperature", 1.1, (1e-2, 100), (0.5, 2), "Flow and jacket"),
     )  # fmt: skip
     choices = (
@@ -103,6 +103,7 @@ class FixedBed(Reactor):
     )
     methods = by_key(BedADM(), BedRDTM(), AlongCharacteristics(Pade()), AlongCharacteristics(Multistage()))
     default_methods = ("adm", "rdtm")
+    family_axis = "k0"
     map_axes = ("k0", "t_end")
     equations = _BEDS["uniform"]
 

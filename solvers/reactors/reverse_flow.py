@@ -58,8 +58,10 @@ class ReverseFlow(Reactor):
     )
     axis = POSITION
     axis_limit = 1.0
+    map_reference = "the closed form"
     methods = by_key(PaperPerturbation(), Matched(), Collocation())
     default_methods = ("perturbation",)
+    family_axis = "k2"
     map_axes = ("eps", "k2")
     # The operator is eps y'' - y', and `initial` is the feed in the inlet condition eps y' = y - feed.
     equations = System((chi, theta), (k2 * chi, k4 * theta - k5 * chi), (sympy.S.One, sympy.S.Zero))

@@ -1,0 +1,72 @@
+// Words on the page: the verdict, notices, tabs and passing messages. All of it is set as text, never as HTML.
+window.atlas ??= {};
+
+atlas.display = (() => {
+  const notices = new Map();
+  const byId = (id) => document.getElementById(id);
+  let toastTimer;
+
+  function fill(parent, tag, texts) {
+    if (parent.textContent === texts.join("")) return;
+    parent.replaceChildren(...texts.map((textContent) => Object.assign(document.createElement(tag), { textContent })));
+  }
+
+  return {
+    notice(name, text) {
+      if ((notices.get(name) ?? "") === text) return;
+      notices.set(name, text);
+      const all = [...notices.values()].flatMap((each) => each.split("\n")).filter(Boolean);
+      if (byId("notices")) fill(byId("notices"), "p", all);
+      else if (text) this.toast(text);
+    },
+
+    toast(text) {
+      byId("toast").textContent = text;
+      clearTimeout(toastTimer);
+      toastTimer = setTimeout(() => (byId("toast").textContent = ""), 2500 + 50 * text.length);
+    },
+
+    headline({ verdict, tone, warnings, basis }) {
+      const answer = byId("verdict").parentElement;
+      byId("verdict").textContent = verdict;
+      answer.dataset.tone = tone;
+      fill(byId("warnings"), "li", warnings);
+      byId("basis").textContent = byId("report-basis").textContent = basis;
+    },
+
+    // While a slider is held the verdict's box may grow but not shrink, so the figures below it do not jump.
+    holdHeight(held) {
+      const answer = document.querySelector(".answer");
+      if (answer) answer.style.minHeight = held ? `${answer.offsetHeight}px` : "";
+    },
+
+    tab(key) {
+      for (const button of document.querySelectorAll("[role=tab]")) {
+        const open = button.dataset.tab === key;
+        button.setAttribute("aria-selected", String(open));
+        button.tabIndex = open ? 0 : -1;
+        byId(`panel-${button.dataset.tab}`).classList.toggle("open", open);
+      }
+    },
+
+    // Mark the preset that is exactly the current case.
+    presets(query) {
+      const bare = (text) => {
+        const pairs = new URLSearchParams(text);
+        for (const key of ["tab", "pin"]) pairs.delete(key);
+        pairs.sort();
+        return pairs.toString();
+      };
+      for (const link of document.querySelectorAll(".presets:not(.numbered) a")) {
+        link.setAttribute("aria-current", String(bare(link.search) === bare(query)));
+      }
+    },
+
+    // Wide tables and formulas scroll, and so the keyboard must be able to reach them.
+    makeScrollable() {
+      for (const element of document.querySelectorAll('.open .prose :is(table, pre, mjx-container[display="true"])')) {
+        if (element.scrollWidth > element.clientWidth) element.tabIndex = 0;
+      }
+    },
+  };
+})();

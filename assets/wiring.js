@@ -1,0 +1,82 @@
+// Connects Dash's callbacks and the document's events to the other scripts.
+window.atlas ??= {};
+atlas.channels = {};
+
+window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
+  atlas: {
+    open() {
+      const root = document.querySelector(".brand").getAttribute("href");
+      const page = decodeURIComponent(location.pathname.slice(root.length)).replace(/[.,;:!/)\]>"' ]+$/, "").toLowerCase();
+      document.querySelector(`.masthead nav a[href="${root}${CSS.escape(page)}"]`)?.setAttribute("aria-current", "page");
+      atlas.channels.page = new atlas.Channel("page", () => ({ page, query: location.search.slice(1) }), () => {});
+      atlas.channels.page.want();
+    },
+
+    changed(fields, sliders, spec) {
+      for (const [key, text] of atlas.controls.edits(dash_clientside.callback_context.inputs_list)) atlas.view.edited(key, text);
+      if (!atlas.view.accepted) atlas.view.start(spec);
+      return dash_clientside.no_update;
+    },
+
+    heard(reply, running) {
+      const name = dash_clientside.callback_context.inputs_list[0].id.replace("-reply", "");
+      atlas.channels[name].heard(reply, running);
+    },
+  },
+});
+
+(() => {
+  const actions = {
+    "copy-link": () => atlas.exports.copyLink(),
+    "copy-image": () => atlas.exports.copyImage(),
+    "copy-caption": () => atlas.exports.copyCaption(),
+    export: ({ dataset }) => atlas.exports.open(dataset.figure),
+    size: ({ dataset }) => atlas.exports.resize(dataset.size),
+    close: (button) => button.closest("dialog").close(),
+    cancel: (button) => atlas.channels[button.parentElement.dataset.channel].togglePause(),
+    run: ({ dataset }) => atlas.view.run(dataset.name),
+    play: ({ dataset }) => atlas.view.play(dataset.key),
+    pin: () => atlas.view.togglePin(),
+    print: () => print(),
+    drawer: (button) => button.setAttribute("aria-expanded", String(document.body.classList.toggle("drawer-open"))),
+  };
+
+  addEventListener("click", (event) => {
+    const target = event.target.closest?.("[data-action], [role=tab], .workbench a");
+    if (event.target.matches?.("dialog")) return event.target.close();
+    if (!target) return;
+    if (target.dataset.action) return actions[target.dataset.action](target);
+    if (target.dataset.tab) return atlas.view.openTab(target.dataset.tab);
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    const inPlace = target.getAttribute("href")?.startsWith("?");
+    if (inPlace || target.dataset.file) event.preventDefault();
+    if (inPlace) atlas.view.followPreset(target);
+    else if (target.dataset.file) atlas.exports.download(target);
+  });
+
+  addEventListener("keydown", (event) => {
+    if (event.target.role === "slider") atlas.view.setDragging(true);
+    if (event.target.role !== "tab") return;
+    const tabs = [...document.querySelectorAll("[role=tab]")];
+    const here = tabs.indexOf(event.target);
+    const next = { ArrowRight: here + 1, ArrowLeft: here - 1, Home: 0, End: -1 }[event.key];
+    if (next === undefined) return;
+    event.preventDefault();
+    tabs.at(next % tabs.length).focus();
+    atlas.view.openTab(document.activeElement.dataset.tab);
+  });
+
+  addEventListener("pointerdown", (event) => event.target.closest?.(".dash-slider-container") && atlas.view.setDragging(true), true);
+  for (const type of ["pointerup", "pointercancel", "keyup"]) addEventListener(type, () => atlas.view.setDragging(false), true);
+
+  // Sliders and typeset text arrive later than the page does.
+  let pending;
+  new MutationObserver((changes) => {
+    if (!atlas.view.accepted || changes.every(({ target }) => target.closest?.(".plot, .answer, figcaption"))) return;
+    clearTimeout(pending);
+    pending = setTimeout(() => {
+      atlas.controls.describeAll(atlas.view.accepted);
+      atlas.display.makeScrollable();
+    }, 30);
+  }).observe(document.body, { childList: true, subtree: true });
+})();

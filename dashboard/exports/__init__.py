@@ -1,0 +1,1 @@
+"""Files made from a view, for the API and the command line alike."""

@@ -1,0 +1,103 @@
+"""Numbers as strict JSON and as CSV, at full precision."""
+
+import csv
+import io
+import json
+import math
+from typing import Any
+
+import numpy as np
+
+from dashboard.figures.chart import Columns
+from dashboard.figures.maps import cell_columns
+from dashboard.options import error_cells
+from dashboard.study import Study
+from solvers.api import Result, result_of, series_coefficients
+from solvers.grid import Grid
+from solvers.sweep import STATUS_NAMES, Progress, Status
+
+_WHY_NULL = {
+    Status.DIVERGED: "the approximation overflows or has a pole in range",
+    Status.NO_REFERENCE: "the reference failed, or is not accurate enough",
+    Status.NO_ORDER: "no order meets the tolerance",
+    Status.NOT_CONVERGED: "the solver did not converge",
+}
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _strict(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def as_json(data: Any) -> bytes:
+    return json.dumps(_strict(data), allow_nan=False, ensure_ascii=False).encode()
+
+
+def as_csv(columns: Columns) -> bytes:
+    """One header row and nothing else but data. A number that is not finite is an empty cell."""
+    file = io.StringIO()
+    csv.writer(file).writerows([list(columns), *zip(*map(_strict, columns.values()), strict=True)])
+    text = file.getvalue()
+    # Without the byte-order mark, Excel misreads a Greek name.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _result(study: Study) -> Result:
+    return result_of(study.comparison, study.view["tol"], study.view.values.get("at") or None)
+
+
+def curves_data(study: Study) -> dict[str, Any]:
+    result = _result(study)
+    return {
+        "parameters": result.parameters,
+        "axis": {"name": study.view.reactor.axis.key, "values": result.axis},
+        "curves": result.curves,
+        "warnings": result.warnings,
+        "verdict": result.verdict,
+        "errors": result.errors,
+        "reference": {"method": result.reference_method, "accuracy": result.reference_accuracy},
+    }
+
+
+def curves_columns(study: Study) -> Columns:
+    result = _result(study)
+    curves = {f"{name}_{output}": values for name, own in result.curves.items() for output, values in own.items()}
+    return {study.view.reactor.axis.key: result.axis, **curves}
+
+
+def grid_data(grid: Grid, progress: Progress, name: str) -> dict[str, Any]:
+    missing = np.unique(progress.statuses[~np.isfinite(progress.values)]).tolist()
+    axes = {"x": grid.x, "y": grid.y}
+    return {
+        **{side: {"name": axis.parameter.key, "values": axis.values} for side, axis in axes.items()},
+        name: progress.values.reshape(grid.shape),
+        "status": STATUS_NAMES[progress.statuses].reshape(grid.shape),
+        "warnings": [f"A null with status {STATUS_NAMES[kind]} means that {_WHY_NULL[kind]}." for kind in missing],
+        "parameters": dict(grid.case.values),
+    }
+
+
+def map_data(study: Study) -> dict[str, Any]:
+    job = error_cells(study.view)
+    progress = study.swept(job)
+    about = {"method": job.method_key, "output": job.output, "measure": job.measure, "tolerance": job.tolerance}
+    return grid_data(job.grid, progress, "error") | about | {"share_inside": job.inside(progress).mean()}
+
+
+def map_columns(study: Study) -> Columns:
+    job = error_cells(study.view)
+    return cell_columns(job.grid, study.swept(job), job.measure)
+
+
+def coefficient_columns(study: Study, method: str) -> Columns:
+    """Row k holds the coefficients of t^k or, for HAM, of exp(-k beta t)."""
+    series = series_coefficients(study.view.case, method)
+    length = max(map(len, series))
+    padded = ([f"{c:f}" if not isinstance(c, float) else c for c in row] + [0] * (length - len(row)) for row in series)
+    names = (f"{method}_{output.key}" for output in study.view.reactor.outputs)
+    return {"k": list(range(length)), **dict(zip(names, padded, strict=True))}

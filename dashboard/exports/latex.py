@@ -1,0 +1,48 @@
+"""Whole LaTeX documents, which compile as they are. The part to copy lies between two comments."""
+
+from collections.abc import Sequence
+
+from dashboard.study import Study
+from dashboard.text.symbols import as_latex
+from dashboard.text.tables import Table, table_as_latex
+from solvers.number_text import latex_number
+from solvers.parameters import Parameter
+
+
+def _parameters(study: Study) -> str:
+    case, parts = study.view.case, []
+    for key, field in case.reactor.fields.items():
+        if isinstance(field, Parameter) and (key != "stages" or case[key]):
+            parts.append(f"${as_latex(field.symbol)} = {latex_number(case[key], 15)}$")
+        elif key in case.departures:
+            parts.append(f"{key} {case[key]}")
+    return ", ".join(parts)
+
+
+def _document(study: Study, subject: str, body: str) -> str:
+    paper = study.view.reactor.paper
+    source = f" after {paper.cited}" if paper else ""
+    return "\n".join(
+        [
+            f"% {study.link}",
+            r"\documentclass{article}",
+            r"\usepackage[margin=2cm]{geometry}",
+            r"\usepackage{amsmath}",
+            r"\allowdisplaybreaks",
+            r"\begin{document}",
+            "% Copy from here.",
+            rf"\noindent {study.view.reactor.name}{source}: {subject} for {_parameters(study)}.",
+            body,
+            "% Copy to here.",
+            "\\end{document}\n",
+        ]
+    )
+
+
+def table_document(study: Study, tables: Sequence[Table]) -> str:
+    blocks = (f"\\begin{{center}}\\small\n{table_as_latex(table)}\n\\end{{center}}" for table in tables)
+    return _document(study, "values", "\n".join(blocks))
+
+
+def series_document(study: Study, name: str, lines: Sequence[str]) -> str:
+    return _document(study, f"the {name} series", "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}")

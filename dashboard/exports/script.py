@@ -1,0 +1,57 @@
+"""A short Python script that repeats a view through `solvers`. A user's text enters it only through repr."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dashboard.options import error_cells, family_values
+from dashboard.study import Study
+from dashboard.view import EQUATIONS, View
+from solvers.case import Case
+from solvers.grid import Grid
+
+
+def literal(name: str, values: Mapping[str, Any]) -> str:
+    return f"{name} = {{\n" + "".join(f"    {key!r}: {value!r},\n" for key, value in values.items()) + "}"
+
+
+def parameters(view: View, case: Case) -> dict[str, Any]:
+    return {key: view[key] for key in (EQUATIONS,) if key in view.fields} | dict(case.values)
+
+
+def grid_arguments(grid: Grid) -> str:
+    sides = (
+        f"    {name}_range=({float(axis.low)!r}, {float(axis.high)!r}), {name}_scale={'log' if axis.log else 'linear'!r},"
+        for name, axis in (("x", grid.x), ("y", grid.y))
+    )
+    return "\n".join([f"{grid.x.parameter.key!r}, {grid.y.parameter.key!r}, parameters, n={grid.x.count},", *sides])
+
+
+def header(study: Study) -> str:
+    view = study.view
+    return f"# Reactor Atlas: {study.link}\nimport solvers\n\n{literal('parameters', parameters(view, view.case))}\n"
+
+
+def comparison_script(study: Study) -> str:
+    view, job = study.view, error_cells(study.view)
+    key, pin = view.page.key, view["pin"]
+    pinned = f"\n{literal('pinned', parameters(view, pin))}\nprint('Pinned:', solve(pinned).verdict)\n" if pin else ""
+    return f"""{header(study)}
+
+def solve(values):
+    return solvers.solve({key!r}, values, methods={list(view["methods"])!r}, tol={view["tol"]!r})
+
+
+result = solve(parameters)
+print(result.verdict, *result.warnings, sep="\\n")
+for name, outputs in result.curves.items():
+    print(name, {{output: float(curve[-1]) for output, curve in outputs.items()}}, "at", result.axis[-1])
+{pinned}
+family = {{value: solve({{**parameters, {view["family"]!r}: value}}) for value in {family_values(view)!r}}}
+print("Largest errors in the family:", {{value: member.errors for value, member in family.items()}})
+
+errors = solvers.error_map(
+    {key!r}, {grid_arguments(job.grid)}
+    method={job.method_key!r}, output={job.output!r}, measure={job.measure!r}, tol={job.tolerance!r},
+)
+print("Share of the map within the tolerance:", errors.inside.mean())
+"""

@@ -1,0 +1,1 @@
+"""Figures. Builders describe a `Chart`; one renderer draws it on screen and another in files."""

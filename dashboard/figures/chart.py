@@ -1,0 +1,131 @@
+"""The one description of a figure, from which the screen, the files and the numbers all come.
+
+Labels are plain Unicode in which `_` starts a subscript.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+
+Columns = dict[str, Sequence[Any] | np.ndarray]
+
+
+class Stroke(NamedTuple):
+    colour: str
+    dash: str | None = "solid"  # None draws the markers alone
+    width: float = 1.6
+    opacity: float = 1.0
+    marker: str | None = None
+
+
+class Fill(NamedTuple):
+    colour: str
+    hatch: str  # "", "/", "x" or "."
+    hatch_colour: str
+
+
+class Key(NamedTuple):
+    """An entry of the legend."""
+
+    label: str
+    look: Stroke | Fill
+
+
+class Axis(NamedTuple):
+    label: str
+    limits: tuple[float, float]
+    log: bool = False
+    integer: bool = False
+
+
+class Line(NamedTuple):
+    name: str  # its column in a table; empty for a guide that holds no data
+    x: Floats
+    y: Floats
+    stroke: Stroke
+    hover: str = ""
+    every_point: bool = False  # a marker on each point, rather than a few along the line
+
+
+class Region(NamedTuple):
+    boxes: Floats  # rows of (left, right, bottom, top)
+    fill: Fill
+
+
+class Heat(NamedTuple):
+    """Coloured cells. `shades` is NaN where a cell has no ordinary number."""
+
+    x_edges: Floats
+    y_edges: Floats
+    shades: Floats
+    limits: tuple[float, float]
+    ticks: Mapping[float, str]
+    label: str
+    colours: tuple[str, ...]
+    # For the pointer: the cells' coordinates as text, their values, and what to say for each kind of cell.
+    x_texts: Sequence[str]
+    y_texts: Sequence[str]
+    values: Floats
+    kinds: Ints
+    notes: Mapping[int, str]  # "{}" stands for the value
+
+
+@dataclass
+class Panel:
+    y: Axis
+    lines: list[Line] = field(default_factory=list)
+    regions: list[Region] = field(default_factory=list)
+    heat: Heat | None = None
+
+
+@dataclass
+class Chart:
+    title: str
+    x: Axis
+    panels: list[Panel]
+    keys: list[Key]
+    parameters: str
+    about: str  # what is shown, for the caption
+    columns: Columns
+    message: str = ""  # written across a plot that has nothing to show
+    finding: str = ""  # a sentence for under the figure
+    basis: str = ""  # the reference, where it is not the headline's
+    click: tuple[str, str] | None = None  # the parameters that a click sets
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """(rows, columns) of panels."""
+        columns = 1 if len(self.panels) <= 3 else 2
+        return -(-len(self.panels) // columns), columns
+
+
+def tabulated(x_name: str, lines: Sequence[Line], y_name: str = "value") -> Columns:
+    """One column a line where they share their points; otherwise one row a point."""
+    named = [line for line in lines if line.name]
+    if not named:
+        return {x_name: []}
+    if all(np.array_equal(line.x, named[0].x) for line in named):
+        return {x_name: named[0].x} | {line.name: line.y for line in named}
+    return {
+        "curve": [line.name for line in named for _ in line.x],
+        x_name: np.concatenate([line.x for line in named]),
+        y_name: np.concatenate([line.y for line in named]),
+    }
+
+
+def marked_points(line: Line, turn: int) -> Ints:
+    """Which points get a marker. Lines take turns, so that markers on lines that coincide do not."""
+    if line.every_point or line.stroke.dash is None:
+        return np.arange(len(line.x))
+    return (len(line.x) * (np.arange(4) + 0.2 + 0.15 * (turn % 5)) / 4).astype(int)
+
+
+def drawable(values: Floats, axis: Axis) -> Floats:
+    """Gaps where a plotting library would overflow, or a log axis has no place."""
+    with np.errstate(invalid="ignore"):
+        usable = (np.abs(values) < 1e30 * np.abs(axis.limits).max()) & ((values > 0) | (not axis.log))
+    return np.where(usable, values, np.nan)

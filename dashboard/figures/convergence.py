@@ -1,0 +1,119 @@
+"""Error against order, the radius of convergence, and error against cost."""
+
+import numpy as np
+
+from dashboard.figures import axes, style
+from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
+from dashboard.figures.curves import along_axis, error_axis, floored, mark_limits, mark_tolerance
+from dashboard.study import Study
+from dashboard.text.symbols import parameter_line
+from dashboard.web import cache
+from solvers.comparison import sentence_case
+from solvers.convergence import errors_by_cost, errors_by_order
+from solvers.methods.taylor import PowerSeries
+from solvers.number_text import readable, rounded_down
+
+
+def orders_chart(study: Study) -> Chart:
+    view, comparison, reactor = study.view, study.comparison, study.view.reactor
+    orders = range(1, max(int(min(reactor.numbers["order"].slider[1], 30)), view["order"]) + 1)
+    lines, keys, findings = [], [], []
+    for marker, (key, method) in zip(style.MARKERS, reactor.methods.items(), strict=False):
+        if not method.has_order:
+            continue
+        identity = ("orders", view.case.changed({"order": 1}).identity, key, orders[-1])
+        errors = cache.remember(identity, lambda key=key: errors_by_order(comparison, key, orders))  # type: ignore[misc]
+        stroke = style.method_stroke(key, style.INK, marker)
+        lines.append(Line(f"error_{key}", np.array(orders, dtype=float), errors, stroke, method.label))
+        keys.append(Key(sentence_case(method.label), stroke))
+        enough = np.flatnonzero(errors <= view["tol"])
+        findings.append(
+            f"{method.label} {f'at order {orders[enough[0]]}' if enough.size else f'at none up to {orders[-1]}'}"
+        )
+    accuracy = comparison.reference.accuracy
+    shown = [line._replace(y=floored(line.y, accuracy)) for line in lines]
+    y = error_axis(view, comparison, [line.y for line in shown], "largest absolute error")
+    chart = Chart(
+        title=f"{reactor.name}: error against order",
+        x=Axis("order", (0.5, orders[-1] + 0.5), integer=True),
+        panels=[Panel(y, [*shown, axes.upright(view["order"], y)])],
+        keys=[*keys, Key("Current order", style.UPRIGHT_KEY)],
+        parameters=parameter_line(view.case, ("order",)),
+        about="The largest absolute error of each method against its order. A gap is an order with a pole in range.",
+        columns=tabulated("order", lines),
+    )
+    if comparison.solved.all() and accuracy <= view["tol"]:
+        chart.finding = f"The tolerance is first met by {'; '.join(findings)}."
+    return mark_tolerance(chart, view, accuracy)
+
+
+def radius_chart(study: Study) -> Chart:
+    view, reactor = study.view, study.view.reactor
+    key, method = next((key, each) for key, each in reactor.methods.items() if isinstance(each, PowerSeries))
+    radius = study.compare(view.case, [key]).approximations[key].radius
+    low, high = reactor.numbers["t_end"].valid
+    end = rounded_down(float(np.clip(1.5 * radius, low, high)), 2) if np.isfinite(radius) else view["t_end"]
+    wider = study.compare(view.case.changed({"t_end": end}), [key])
+    top = int(min(reactor.numbers["order"].slider[1], 40))
+    orders, lines = [top // 4, top // 2, top], []
+    with np.errstate(all="ignore"):
+        for order, marker, curves in zip(
+            orders, style.MARKERS, method.ladder(wider.batch, wider.at, orders), strict=False
+        ):
+            errors = np.abs(curves.values[:, :, 0] - wider.truth).max(axis=0)
+            stroke = style.method_stroke(key, style.INK, marker)
+            lines.append(Line(f"error_order_{order}", wider.axis, errors, stroke, f"Order {order}"))
+    shown = [line._replace(y=floored(line.y, wider.reference.accuracy)) for line in lines]
+    finding = "The coefficients show no finite radius of convergence."
+    if np.isnan(radius):
+        finding = "The series has no finite coefficients here, so it has no radius of convergence."
+    elif np.isfinite(radius):
+        finding = (
+            f"The radius of convergence is about {readable(radius)}, estimated from the decay of the coefficients."
+        )
+    chart = Chart(
+        title=f"{reactor.name}: radius of convergence of {method.label}",
+        x=along_axis(view, [wider]),
+        panels=[Panel(error_axis(view, wider, [line.y for line in shown]), shown)],
+        keys=[Key(line.hover, line.stroke) for line in lines],
+        parameters=parameter_line(view.case, ("order", "t_end")),
+        about=f"The error of {method.label} against time at three orders. {finding}",
+        columns=tabulated("t", lines),
+        finding=finding,
+    )
+    return mark_limits(mark_tolerance(chart, view, wider.reference.accuracy), view, wider)
+
+
+def cost_chart(study: Study) -> Chart:
+    view, comparison, reactor = study.view, study.comparison, study.view.reactor
+    costs = cache.remember(("costs", view.case.changed({"order": 1}).identity), lambda: errors_by_cost(comparison))
+    lines, keys = [], []
+    for turn, (key, each) in enumerate(costs.items()):
+        ours = key in reactor.methods
+        marker = style.MARKERS[turn if ours else turn - len(reactor.methods)]
+        stroke = (
+            style.method_stroke(key, style.INK, marker)
+            if ours
+            else Stroke(style.MUTED, "solid", 1.0, 0.7, marker + "-open")
+        )
+        label = sentence_case(reactor.methods[key].label) if ours else f"SciPy {key}"
+        errors = floored(np.array(each.errors), comparison.reference.accuracy)
+        lines.append(Line(key, 1e3 * np.array(each.seconds), errors, stroke, label, every_point=True))
+        keys.append(Key(label, stroke))
+    chart = Chart(
+        title=f"{reactor.name}: error against cost",
+        x=axes.decades("time for one case, ms", [line.x for line in lines], 1e-4, 1e6),
+        panels=[Panel(error_axis(view, comparison, [line.y for line in lines], "largest absolute error"), lines)],
+        keys=keys,
+        parameters=parameter_line(view.case, ("order",)),
+        about="The largest absolute error against the measured time to solve one case, for each method at rising "
+        "orders and each SciPy solver at falling tolerances. Times depend on the machine and its load.",
+        columns={
+            "method": [key for key, each in costs.items() for _ in each.errors],
+            "order_or_tolerance": [value for each in costs.values() for value in each.settings],
+            "seconds": [value for each in costs.values() for value in each.seconds],
+            "error": [value for each in costs.values() for value in each.errors],
+        },
+        finding="Times are measured on this server, best of up to three runs. For a short series they are mostly overhead.",
+    )
+    return mark_tolerance(chart, view, comparison.reference.accuracy)

@@ -1,0 +1,129 @@
+"""The error map over two parameters."""
+
+import hashlib
+
+import numpy as np
+
+from dashboard.figures import heat, style
+from dashboard.figures.chart import Chart, Columns, Key, Line, Panel, Stroke
+from dashboard.options import error_cells
+from dashboard.study import Study
+from dashboard.text.symbols import axis_label, parameter_line
+from dashboard.web import cache
+from dashboard.web.capacity import heavy_turn
+from solvers.arrays import Flags
+from solvers.error_cells import DIVERGED_ABOVE, ErrorCells, SpotCheck
+from solvers.grid import Grid
+from solvers.measures import MEASURE
+from solvers.number_text import readable
+from solvers.sweep import STATUS_NAMES, Progress, Status
+
+SPECIAL = {
+    Status.BELOW_ACCURACY: ("Below reference accuracy", "too small for the reference to measure", style.SETTLED),
+    Status.WHOLE_RANGE: ("Holds all the way", "within the tolerance all the way", style.SETTLED),
+    Status.DIVERGED: ("Diverged", "diverged: {}", style.DIVERGED),
+    Status.NO_ORDER: ("No order is enough", "no order meets the tolerance", style.DIVERGED),
+    Status.NO_REFERENCE: ("No reference", "the reference failed, or is not accurate enough", style.FAILED),
+}
+_SHORT = {"abs": "error", "rel": "relative error", "rms": "RMS error", "residual": "residual", "order": "order"}
+
+
+def sides(grid: Grid) -> tuple[heat.Side, heat.Side]:
+    x, y = (heat.Side(axis_label(a.parameter), a.values, a.log, a.parameter.integer) for a in (grid.x, grid.y))
+    return x, y
+
+
+def mark_points(panel: Panel, grid: Grid) -> list[Key]:
+    """Mark the default case and the current one, where they lie on the map."""
+    x, y, keys = grid.x.parameter, grid.y.parameter, []
+    sources = {x.source, y.source}
+    origin = "The paper's values" if sources == {"paper"} else "Default (ours)" if sources == {"ours"} else "Default"
+    points = [(origin, x.default, y.default, "star"), ("Current", grid.case[x.key], grid.case[y.key], "ring")]
+    for label, across, up, marker in points:
+        if grid.x.low <= across <= grid.x.high and grid.y.low <= up <= grid.y.high:
+            stroke = Stroke(style.BLACK, None, marker=marker)
+            panel.lines.append(Line("", np.array([across]), np.array([up]), stroke))
+            keys.insert(0, Key(label, stroke))
+    return keys
+
+
+def cell_columns(grid: Grid, progress: Progress, name: str) -> Columns:
+    varied = grid.varied(np.arange(grid.size))
+    # A typed model may have a parameter with one of our names.
+    cells = {name: progress.values, "status": STATUS_NAMES[progress.statuses]}
+    return {**varied, **{f"cell_{key}" if key in varied else key: column for key, column in cells.items()}}
+
+
+def share_text(inside: Flags) -> str:
+    percent = 100 * float(inside.mean())
+    return "over 99.9%" if 99.9 < percent < 100 else "under 0.1%" if 0 < percent < 0.1 else f"{percent:.3g}%"
+
+
+def _spot_check(job: ErrorCells, progress: Progress) -> list[SpotCheck | None]:
+    with heavy_turn():
+        return [job.spot_check(progress)]
+
+
+def _finding(job: ErrorCells, progress: Progress) -> str:
+    # Keyed on the values too, since those may have come back from a browser.
+    digest = hashlib.sha256(progress.values.tobytes() + progress.statuses.tobytes()).hexdigest()
+    (check,) = cache.remember(("spot check", job.identity, digest), lambda: _spot_check(job, progress))
+    share = f"{share_text(job.inside(progress)).capitalize()} of the map is within {readable(job.tolerance, 6)}"
+    share += f" at some order up to {job.highest_order}." if job.measure == "order" else "."
+    if check is None:
+        return share
+    cells = f"{check.cells} cell{'s' * (check.cells > 1)} solved again with SciPy"
+    if not check.agrees:
+        return f"{share} Do not rely on it: {cells} differ by up to {readable(check.difference, 2)}."
+    return f"{share} {cells} agree" + (f" to {readable(check.difference, 1)}." if check.difference else " exactly.")
+
+
+def map_chart(study: Study) -> Chart:
+    view, job = study.view, error_cells(study.view)
+    progress, grid, reactor = study.swept(job), job.grid, view.reactor
+    x, y = sides(grid)
+    values, statuses, inside = (
+        a.reshape(grid.shape) for a in (progress.values, progress.statuses, job.inside(progress))
+    )
+    ordinary, colours = statuses == Status.OK, style.ERROR_COLOURS
+    known = (statuses >= Status.OK) & (statuses != Status.NO_REFERENCE)
+    if job.measure in ("reach", "order"):
+        scale = heat.linear_scale(values, ordinary, integer=job.measure == "order")
+        colours = colours[::-1] if job.measure == "reach" else colours
+        line = heat.contour(x, y, np.where(known, ~inside, np.nan), 0.5)
+    else:
+        scale = heat.log_scale(values, ordinary, job.tolerance)
+        heights = np.log10(np.clip(np.nan_to_num(values, nan=np.inf), job.tolerance / 1e6, job.tolerance * 1e6))
+        line = heat.contour(x, y, np.where(known, heights, np.nan), np.log10(job.tolerance))
+    label = _SHORT.get(job.measure, f"reach in {reactor.axis.symbol}")
+    panel, special_keys = heat.heat_panel(x, y, values, statuses, scale, label, SPECIAL, colours)
+    panel.lines += heat.outlined(*line)
+    keys = mark_points(panel, grid)
+    if progress.is_complete:
+        keys.append(Key(f"Tolerance {readable(job.tolerance, 6)} ({share_text(inside)} inside)", heat.CONTOUR))
+    axes_keys = (grid.x.parameter.key, grid.y.parameter.key)
+    varies_order = "order" in axes_keys or job.measure == "order"
+    method = job.method.label if varies_order else job.method.title(view["order"])
+    output = "" if job.output == "all" else f" in {next(q.symbol for q in reactor.outputs if q.key == job.output)}"
+    what = f"{MEASURE.options[job.measure].lower()}{output} of {method}"
+    chart = Chart(
+        title=f"{reactor.name}: {what}",
+        x=x.axis,
+        panels=[panel],
+        keys=keys + special_keys,
+        parameters=parameter_line(view.case, (*axes_keys, *(["order"] if varies_order else []))),
+        about=f"The {what} over {grid.x.parameter.symbol} and {grid.y.parameter.symbol}, on {grid.shape[1]} × "
+        f"{grid.shape[0]} cells. The line marks the tolerance {readable(job.tolerance, 6)}. A cell has diverged if its "
+        f"error is not finite or is over {DIVERGED_ABOVE} times the solution's size.",
+        columns=cell_columns(
+            grid, progress, label.split(" in ")[0].replace(" ", "_").lower().replace("order", "lowest_order")
+        ),
+        click=axes_keys,
+        basis=reactor.map_reference,
+    )
+    if progress.is_complete:
+        chart.finding = _finding(job, progress)
+        if not (ordinary | inside).any():
+            causes = " or ".join(key.label.lower() for key in special_keys)
+            chart.message = f"Every cell failed: {causes}."
+    return chart

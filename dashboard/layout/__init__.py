@@ -1,0 +1,1 @@
+"""Dash components: the frame, the controls and the pages built from them."""

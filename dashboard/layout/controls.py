@@ -1,0 +1,130 @@
+"""A control for each kind of field. The text box holds the true value; the slider only mirrors it."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import dcc, html
+
+from dashboard.fields import Field, Numbers, Several
+from dashboard.page import Controls
+from dashboard.text.symbols import SUBSCRIPT
+from dashboard.view import Reading, View
+from solvers.number_text import round_above
+from solvers.parameters import Choice, Parameter
+
+Component = Any
+_TYPING_PAUSE_MS = 450
+_MAP_KEYS = ("map_x", "map_y", "map_x_range", "map_y_range", "map_x_scale", "map_y_scale")
+_WHOSE = {
+    "ours": "The default, {}, is our choice.",
+    "paper": "The default, {}, is the paper's.",
+    "yours": "You typed {}.",
+}
+
+
+def field_id(key: str, kind: str = "field") -> dict[str, str]:
+    return {"type": kind, "key": key}
+
+
+def dom_id(key: str) -> str:
+    """The id that Dash gives the element."""
+    return json.dumps(field_id(key), sort_keys=True, separators=(",", ":"), ensure_ascii=False)
+
+
+def with_subscripts(label: str) -> list[Component]:
+    return [html.Sub(part) if index % 2 else part for index, part in enumerate(SUBSCRIPT.split(label)) if part]
+
+
+def slider_scale(parameter: Parameter) -> dict[str, Any]:
+    """Positions are whole steps, and a step is a round amount of the value or of its logarithm."""
+    low, high = (math.log10(end) if parameter.log else end for end in parameter.slider)
+    step = 1 if parameter.integer else round_above((high - low) / 300)
+    first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
+    return {"step": step, "log": parameter.log, "first": first, "last": last, "valid": parameter.valid}
+
+
+def _slider(parameter: Parameter, value: float) -> Component:
+    scale = slider_scale(parameter)
+    place = (math.log10(value) if value > 0 else -1e9) if parameter.log else value
+    return dcc.Slider(
+        id=field_id(parameter.key, "slider"),
+        min=scale["first"],
+        max=scale["last"],
+        step=1,
+        value=min(max(round(place / scale["step"]), scale["first"]), scale["last"]),
+        marks=None,
+        updatemode="drag",
+        allow_direct_input=False,
+    )
+
+
+def control(field: Field, reading: Reading) -> Component:
+    key, view = field.key, reading.view
+    text = reading.refused.get(key, view.texts[key])
+    box: dict[str, Any] = {"id": field_id(key), "value": text, "size": "sm"}
+    typed: dict[str, Any] = box | {"type": "text", "debounce": _TYPING_PAUSE_MS, "autocomplete": "off"}
+    parts: list[Component]
+    if isinstance(field, Parameter) and field.meaning:
+        name = [
+            html.Span(with_subscripts(field.symbol), className="symbol"),
+            " ",
+            html.Span(field.meaning, className="meaning"),
+        ]
+        if field.source == "ours" and field.group:
+            name += [" ", html.Span("ours", className="whose")]
+        whose = _WHOSE[field.source].format(field.text(field.default))
+        label = html.Label(name, htmlFor=dom_id(key), title=f"{whose} Allowed: {field.allowed}.")
+        parts = [label, dbc.Input(**typed), _slider(field, view[key])]
+    elif isinstance(field, Several):
+        options = [{"label": label, "value": value} for value, label in field.options.items()]
+        ticks = dbc.Checklist(options, list(view[key]), id=field_id(key), inline=True)
+        parts = [html.Fieldset([html.Legend(field.meaning), ticks])]
+    elif isinstance(field, Choice):
+        options = [{"label": label, "value": value} for value, label in field.options.items()]
+        parts = [html.Label(field.meaning, htmlFor=dom_id(key)), dbc.Select(options, **box | {"value": view[key]})]
+    else:
+        hint = ("low,high" if field.most == 2 else "automatic, or a list") if isinstance(field, Numbers) else ""
+        title = field.symbol if isinstance(field, Parameter) else field.meaning
+        parts = [html.Label(title, htmlFor=dom_id(key)), dbc.Input(**typed, placeholder=hint)]
+    kind = "control with-slider" if len(parts) == 3 else "control"
+    return html.Div([*parts, problem_line()], className=kind, **data(key=key))
+
+
+def problem_line() -> Component:
+    return html.Div(className="problem", role="alert")
+
+
+def data(**values: str) -> dict[str, Any]:
+    return {f"data-{name}": value for name, value in values.items()}
+
+
+def _controls(keys: Sequence[str], reading: Reading) -> list[Component]:
+    return [control(reading.view.fields[key], reading) for key in keys if key in reading.view.fields]
+
+
+def _parameter_groups(reading: Reading) -> list[Component]:
+    reactor = reading.view.reactor
+    groups: dict[str, list[str]] = {}
+    for parameter in reactor.parameters:
+        groups.setdefault(parameter.group, []).append(parameter.key)
+    comparing = ["methods", "tol", "stages", "outputs", *(choice.key for choice in reactor.choices)]
+    sections = {name: [key for key in keys if key not in comparing] for name, keys in groups.items()}
+    sections["Comparison"] = comparing
+    built = ((name, _controls(keys, reading)) for name, keys in sections.items())
+    return [html.Section([html.H2(name), *parts], className="group") for name, parts in built if parts]
+
+
+def control_slots(reading: Reading) -> dict[str, list[Component]]:
+    """Every control that depends on the reactor, by the id of its container."""
+    view = reading.view
+    map_keys = [*_MAP_KEYS, *(key for key in view.fields if key.startswith("map_") and key not in _MAP_KEYS)]
+    own = (item for item in view.page.items.values() if isinstance(item, Controls))
+    slots = {"parameters": _parameter_groups(reading), "map-controls": _controls(map_keys, reading)}
+    return slots | {item.name: _controls(item.keys, reading) for item in own}
+
+
+def slider_scales(view: View) -> dict[str, dict[str, Any]]:
+    return {key: slider_scale(f) for key, f in view.fields.items() if isinstance(f, Parameter) and f.meaning}

@@ -1,0 +1,148 @@
+"""What the pages that compare a series with a reference have in common."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from dashboard.exports import citation, data, latex, script
+from dashboard.fields import Field
+from dashboard.figures.convergence import cost_chart, orders_chart, radius_chart
+from dashboard.figures.curves import comparison_chart, derived_chart, error_chart
+from dashboard.figures.families import family_chart
+from dashboard.figures.maps import map_chart
+from dashboard.options import check_comparison, comparison_options
+from dashboard.page import Controls, Figure, Headline, Item, Page, Tab, Text
+from dashboard.study import Study
+from dashboard.text import markdown
+from dashboard.text.formulas import aligned, series_lines
+from dashboard.text.tables import comparison_tables, tables_as_markdown
+from dashboard.view import View
+from dashboard.web.capacity import heavy_turn
+from solvers.methods.homotopy import HAM, has_exponential_terms
+from solvers.methods.taylor import PowerSeries
+from solvers.number_text import readable
+from solvers.reactor import Reactor
+
+TERMS_SHOWN = 13
+
+COMPARISON = Figure(
+    "comparison",
+    comparison_chart,
+    "The broad pale line is the reference. The vertical scale follows it, so a series that diverges runs off the plot.",
+)
+ERROR = Figure("error", error_chart, "The distance between each method and the reference, on a logarithmic axis.")
+MAP = Figure(
+    "map",
+    map_chart,
+    "Each cell is a whole case, solved in full. Click one to move the sliders there.",
+    stepwise=True,
+)
+DERIVED = Figure("rates", derived_chart, "Both are computed from the curves above, for the reference and each method.")
+FAMILIES = Tab(
+    "families",
+    "Families and rates",
+    (
+        Controls("family-controls", ("family", "family_values", "family_of")),
+        Figure("family", family_chart, "One parameter takes several values; the others stay as on the sliders."),
+        DERIVED,
+    ),
+)
+ORDERS = Figure("orders", orders_chart, "A line that falls is converging. One that rises or levels off is not.")
+COST = Figure(
+    "cost", cost_chart, "Lower left is better. Series rise in order and SciPy's solvers tighten their tolerance."
+)
+RADIUS = Figure(
+    "radius",
+    radius_chart,
+    "Inside the radius more terms help; outside it they do harm. The time axis reaches past it, whatever the range.",
+)
+CONVERGENCE = Tab("convergence", "Convergence", (ORDERS, RADIUS, COST), heavy=True)
+
+
+def headline(study: Study) -> Headline:
+    comparison = study.comparison
+    reference = comparison.reference
+    accuracy = f"; good to about {readable(reference.accuracy, 1)}" if reference.accuracy else ""
+    pinned = [f"Pinned case: {study.pinned.verdict(study.view['tol'])[0]}"] if study.pinned else []
+    basis = f"Reference: {reference.method}{accuracy}."
+    return Headline(*comparison.verdict(study.view["tol"]), [*comparison.warnings, *pinned], basis)
+
+
+def series_method(view: View) -> str:
+    """The first method with a list of coefficients, among those shown if possible."""
+
+    def has_terms(key: str) -> bool:
+        method = view.reactor.methods[key]
+        return isinstance(method, PowerSeries) or (
+            isinstance(method, HAM) and has_exponential_terms(view.case.batch().system)
+        )
+
+    return next(key for key in (*view["methods"], *view.reactor.methods) if has_terms(key))
+
+
+def typeset_series(view: View, key: str, outputs: Sequence[str] = ()) -> str:
+    return markdown.display(aligned(series_lines(view.case, key, TERMS_SHOWN, outputs)))
+
+
+def _series_file(study: Study) -> str:
+    key = series_method(study.view)
+    with heavy_turn():
+        return latex.series_document(study, study.view.reactor.methods[key].label, series_lines(study.view.case, key))
+
+
+def _coefficients_file(study: Study) -> Any:
+    with heavy_turn():
+        return data.coefficient_columns(study, series_method(study.view))
+
+
+FILES: dict[str, Callable[[Study], Any]] = {
+    "curves.json": data.curves_data,
+    "curves.csv": data.curves_columns,
+    "map.json": data.map_data,
+    "map.csv": data.map_columns,
+    "table.tex": lambda study: latex.table_document(study, comparison_tables(study)),
+    "series.tex": _series_file,
+    "series.csv": _coefficients_file,
+    "script.py": script.comparison_script,
+    "paper.bib": citation.bibtex,
+}
+
+
+def table_text(study: Study) -> str:
+    return tables_as_markdown(comparison_tables(study))
+
+
+def numbers_tab(table: Callable[[Study], str] = table_text) -> Tab:
+    return Tab("numbers", "Numbers and files", (Text("values", table),))
+
+
+def equations_tab(*items: Item) -> Tab:
+    return Tab("equations", "Equations and series", items, heavy=True)
+
+
+def notes_tab(notes: Callable[[Study], str]) -> Tab:
+    return Tab("notes", "Notes on the paper", (Text("notes", notes),), heavy=True)
+
+
+def notes_text(*sections: str) -> str:
+    opening = (
+        "These notes are about the paper as printed in the text we have, so a slip may be that text's rather than "
+        "the authors'. Values marked as the paper's are quoted; all others are computed here."
+    )
+    return markdown.paragraphs(opening, *sections)
+
+
+def comparison_page(reactor: Reactor, more_options: Sequence[Field] = (), **parts: Any) -> Page:
+    """A page with the usual verdict, figures and files. `parts` adds to them or replaces them."""
+    usual: dict[str, Any] = {
+        "key": reactor.key,
+        "title": reactor.name,
+        "reactor_for": lambda _: reactor,
+        "options_for": lambda own: [*comparison_options(own), *more_options],
+        "headline": headline,
+        "live": (COMPARISON, ERROR),
+        "map": MAP,
+        "files": FILES,
+        "table": table_text,
+        "check": check_comparison,
+    }
+    return Page(**usual | parts)

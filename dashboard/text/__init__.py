@@ -1,0 +1,1 @@
+"""Typeset text: symbols, formulas and tables, as Markdown and as LaTeX."""

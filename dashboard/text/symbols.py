@@ -1,0 +1,71 @@
+"""Symbols are declared once, in Unicode with `_` for a subscript, and written out for each medium."""
+
+import html
+import re
+import unicodedata
+
+from solvers.case import Case
+from solvers.number_text import exact
+from solvers.parameters import Parameter
+from solvers.reactor import Quantity
+
+SUBSCRIPT = re.compile(r"(?<=[^\W_])_([^\W_]+)")
+_LOW_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+_SPECIAL = {"ħ": r"\hbar ", "−": "-", "′": "'", "_": r"\_", "ε": r"\varepsilon ", "λ": r"\lambda ", "Λ": r"\Lambda "}
+# TeX has no commands for the Greek letters that look like Latin ones.
+_LOOKALIKES = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)) | {"ς": r"\varsigma "}
+
+
+def as_html(label: str) -> str:
+    return SUBSCRIPT.sub(r"<sub>\1</sub>", html.escape(label, quote=False))
+
+
+def _latex_letter(letter: str) -> str:
+    if letter in _SPECIAL or letter in _LOOKALIKES:
+        return _SPECIAL.get(letter) or _LOOKALIKES[letter]
+    name = unicodedata.name(letter, "")
+    if name.startswith("GREEK"):
+        word = name.split()[-1]
+        return f"\\{word.title() if letter.isupper() else word.lower()} "
+    return letter
+
+
+def as_latex(symbol: str) -> str:
+    """One symbol, for use inside mathematics."""
+    marked = re.sub(r"(?<!_)([₀-₉]+)", r"_\1", symbol).translate(_LOW_DIGITS)
+    found = re.fullmatch(r"([^\W_]+?)(?:_(\w+)|(\d+))?([′']*)(\(0\))?", marked)
+    if not found:
+        return "".join(map(_latex_letter, symbol.translate(_LOW_DIGITS)))
+    base, low = ("".join(map(_latex_letter, part or "")) for part in (found[1], found[2] or found[3]))
+    base = rf"\mathit{{{base}}}" if len(found[1]) > 1 else base
+    primes = "'" * len(found[4])
+    return base + (rf"_{{\mathrm{{{low}}}}}" if low else "") + primes + (found[5] or "")
+
+
+def plain_label(item: Parameter | Quantity) -> str:
+    """For a menu, where there are no subscripts."""
+    symbol = re.sub(r"_(?=\w$)", "", item.symbol)
+    return f"{symbol}: {item.meaning}" if item.meaning else symbol
+
+
+def axis_label(item: Parameter | Quantity) -> str:
+    return f"{item.symbol}, {item.meaning.split(';')[0]}" if item.meaning else item.symbol
+
+
+def assignments(case: Case, keys: list[str]) -> list[str]:
+    """Each as "α₀ = 0.2", or as a choice's label."""
+    found = []
+    for key in keys:
+        field = case.reactor.fields[key]
+        if isinstance(field, Parameter):
+            found.append(f"{field.symbol} = {exact(case[key]).replace('-', '−')}")
+        else:
+            found.append(f"{field.meaning.lower()}: {field.options[case[key]]}")
+    return found
+
+
+def parameter_line(case: Case, without: tuple[str, ...] = ()) -> str:
+    """Every number, and the choices that are not the usual ones."""
+    usual = {choice.key for choice in case.reactor.choices} | {"stages"}
+    keys = [key for key in case.reactor.fields if key not in without and (key not in usual or key in case.departures)]
+    return ", ".join(assignments(case, keys))

@@ -1,0 +1,75 @@
+"""The comparison table: the reference beside each method at a few round points."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dashboard.options import shown_outputs
+from dashboard.study import Study
+from dashboard.text import markdown
+from dashboard.text.symbols import as_latex
+from dashboard.web import cache
+from solvers.comparison import Comparison, sentence_case
+from solvers.number_text import exact
+from solvers.reactor import Quantity
+
+
+class Table(NamedTuple):
+    output: Quantity
+    header: list[str]
+    rows: list[list[str]]
+
+
+def comparison_tables(study: Study) -> list[Table]:
+    view = study.view
+    spaced = view.reactor.points(view.case.batch(), 6)[:, 0]
+    if len(spaced) > 6:
+        spaced = np.linspace(spaced[0], spaced[-1], 6)
+    points = np.unique(view.values.get("at") or [float(f"{point:.6g}") for point in spaced])
+    key = ("table", view.case.identity, view["methods"], tuple(points.tolist()))
+    found = cache.remember(key, lambda: Comparison(view.case, view["methods"], points))
+    header = [view.reactor.axis.symbol, "Reference"]
+    for each in found.approximations.values():
+        header += [sentence_case(each.method.label), "error"]
+    # No more digits than the reference has.
+    accuracy = found.reference.accuracy
+
+    def reference(value: float) -> str:
+        digits = np.clip(np.log10(abs(value) / accuracy), 0, 8) if accuracy and value and value == value else 8
+        return markdown.fixed(value, int(digits)) if digits >= 1 else "≈ 0"
+
+    def error(gap: float) -> str:
+        return f"< {accuracy:.0e}" if 0 < gap <= accuracy else markdown.fixed(gap, 2) if gap else "0"
+
+    tables = []
+    for output in shown_outputs(view):
+        row = view.reactor.outputs.index(output)
+        columns = [[exact(point) for point in points], [reference(value) for value in found.truth[row]]]
+        for each in found.approximations.values():
+            columns += [[markdown.fixed(value) for value in each.values[row]], [error(gap) for gap in each.gaps[row]]]
+        tables.append(Table(output, header, [list(cells) for cells in zip(*columns, strict=True)]))
+    return tables
+
+
+def tables_as_markdown(tables: list[Table]) -> str:
+    parts = []
+    for output, header, rows in tables:
+        name = markdown.plain(output.symbol)
+        parts.append(markdown.table([header[0], *(f"{h} {name}" if h != "error" else h for h in header[1:])], rows))
+    return markdown.paragraphs(*parts)
+
+
+def _latex_cell(text: str) -> str:
+    if text in ("none", "overflow"):
+        return text
+    number, _, power = text.replace("−", "-").replace("≈", r"\approx").partition("e")
+    return f"${number} \\times 10^{{{int(power)}}}$" if power else f"${number}$"
+
+
+def table_as_latex(table: Table) -> str:
+    symbol = as_latex(table.output.symbol)
+    names = [f"${table.header[0]}$", *(h if h == "error" else f"{h} ${symbol}$" for h in table.header[1:])]
+    body = [" & ".join(map(_latex_cell, row)) + r" \\" for row in table.rows]
+    head = " & ".join(names).replace("é", r"\'e") + r" \\"
+    rule = r"\hline"
+    return "\n".join([rf"\begin{{tabular}}{{{'r' * len(names)}}}", rule, head, rule, *body, rule, r"\end{tabular}"])

@@ -1,0 +1,80 @@
+"""A flask-caching backend: a private folder, bounded in bytes, that mends itself.
+
+The stock FileSystemCache counts files rather than bytes, stops working once its folder is deleted, and
+unpickles whatever a damaged file holds.
+"""
+
+import os
+import pickle
+import tempfile
+import zlib
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from flask_caching.backends.base import BaseCache
+
+_SUFFIX = ".atlas"
+
+
+class FolderCache(BaseCache):
+    def __init__(self, folder: Path, most_bytes: int) -> None:
+        super().__init__()
+        # A folder of our own inside the given one, so that trimming and its mode touch nothing else.
+        self.folder, self.most_bytes = folder / "results", most_bytes
+        self._written = most_bytes  # since the last trim; the first write trims
+
+    @classmethod
+    def factory(cls, app: Any, config: dict[str, Any], args: list[Any], kwargs: dict[str, Any]) -> "FolderCache":
+        return cls(config["CACHE_DIR"], config["CACHE_BYTES"])
+
+    def _open_folder(self) -> None:
+        self.folder.parent.mkdir(0o700, parents=True, exist_ok=True)
+        self.folder.mkdir(0o700, exist_ok=True)
+        if hasattr(os, "getuid"):
+            status = self.folder.lstat()
+            # Entries are pickles, so whoever can write here could run code as us.
+            if status.st_uid != os.getuid() or status.st_mode & 0o022:
+                raise PermissionError(f"{self.folder} is not private to this user")
+
+    def get(self, key: str) -> Any:
+        self._open_folder()
+        path = self.folder / f"{key}{_SUFFIX}"
+        try:
+            data = path.read_bytes()
+        except FileNotFoundError:
+            return None
+        if len(data) <= 4 or zlib.crc32(data[4:]) != int.from_bytes(data[:4]):
+            return None
+        with suppress(OSError):
+            path.touch()
+        return pickle.loads(data[4:])
+
+    def set(self, key: str, value: Any, timeout: Any = None) -> bool:
+        self._open_folder()
+        data = pickle.dumps(value)
+        if self._written + len(data) > self.most_bytes // 20:
+            self._trim()
+        self._written += len(data)
+        handle, partial = tempfile.mkstemp(_SUFFIX, "partial-", self.folder)
+        try:
+            with os.fdopen(handle, "wb") as file:
+                file.write(zlib.crc32(data).to_bytes(4) + data)
+            os.replace(partial, self.folder / f"{key}{_SUFFIX}")
+        except OSError:
+            Path(partial).unlink(missing_ok=True)
+            raise
+        return True
+
+    def _trim(self) -> None:
+        """Drop the least recently used entries, leaving room for what the workers write before they next trim."""
+        self._written, entries = 0, []
+        for entry in os.scandir(self.folder):
+            with suppress(FileNotFoundError):
+                if entry.name.endswith(_SUFFIX):
+                    entries.append((entry.stat().st_mtime, max(entry.stat().st_size, 4096), entry.path))
+        total = 0
+        for _, size, path in sorted(entries, reverse=True):
+            total += size
+            if total > 0.75 * self.most_bytes:
+                Path(path).unlink(missing_ok=True)
