@@ -10,9 +10,10 @@ from solvers.arrays import Flags, Floats, Ints
 from solvers.case import Batch
 from solvers.grid import Grid
 from solvers.kernel.lanes import WIDTH
+from solvers.kernel.norms import largest
 from solvers.methods.base import Curves, Method
 from solvers.parameters import Choice, refusal
-from solvers.reference import MAP_ACCURACY, References, largest
+from solvers.reference import MAP_ACCURACY, References
 from solvers.sweep import Progress, Status
 
 DIVERGED_ABOVE = 100  # times the size of the solution
@@ -56,8 +57,8 @@ class ErrorCells:
 
     @property
     def chunk(self) -> int:
-        # Curves of about a megabyte, and an odd number of blocks so that rows do not share cache sets.
-        return WIDTH * (max(3, 64 // len(self.grid.case.reactor.outputs) - 1) | 1)
+        # Curves of a few megabytes, and an odd number of blocks so that rows do not share cache sets.
+        return WIDTH * (max(3, 160 // len(self.grid.case.reactor.outputs)) | 1)
 
     @property
     def highest_order(self) -> int:
@@ -125,6 +126,9 @@ class ErrorCells:
         gaps = curves.values[self._rows] - truth[self._rows]
         return np.abs(gaps, out=gaps)
 
+    def _worst(self, curves: Curves, truth: Floats) -> Floats:
+        return _unless_unbounded(largest(curves.values[self._rows], truth[self._rows]), curves)
+
     def _measured(self, batch: Batch, at: Floats, truth: References, effort: Status) -> tuple[Floats, Ints]:
         if self.measure in ("reach", "order"):
             found = self._reach(batch, at, truth, effort) if self.measure == "reach" else self._order(batch, at, truth)
@@ -132,13 +136,14 @@ class ErrorCells:
             vague = truth.accuracy > self.tolerance
             return np.where(vague, np.nan, found[0]), np.where(vague, Status.NO_REFERENCE, found[1]).astype(np.uint8)
         curves = self.method.evaluate(batch, at)
-        gaps, accuracy = self._gaps(curves, truth.values), truth.accuracy
-        values = worst = _unless_unbounded(gaps.max(axis=(0, 1)), curves)
+        values = worst = self._worst(curves, truth.values)
+        accuracy = truth.accuracy
         if self.measure == "rel":
+            gaps = self._gaps(curves, truth.values)
             values = _unless_unbounded(measures.relative_error(gaps, truth.values[self._rows]), curves)
             accuracy = accuracy * np.where(worst > 0, values / worst, 1 / truth.size)
         elif self.measure == "rms":
-            values = _unless_unbounded(measures.rms_error(gaps, at), curves)
+            values = _unless_unbounded(measures.rms_error(self._gaps(curves, truth.values), at), curves)
         statuses = error_statuses(values, worst, accuracy, truth.size, self.tolerance)
         return np.where(statuses == Status.NO_REFERENCE, np.nan, values), statuses
 
@@ -162,7 +167,7 @@ class ErrorCells:
             orders = range(first, min(3 * first + _ORDERS_AT_ONCE, self.highest_order + 1))
             reference = truth.values[..., cases]
             for order, curves in zip(orders, self.method.ladder(batch.take(cases), at[:, cases], orders), strict=True):
-                errors = _unless_unbounded(self._gaps(curves, reference).max(axis=(0, 1)), curves)
+                errors = self._worst(curves, reference)
                 values[cases[(errors <= self.tolerance) & np.isnan(values[cases])]] = order
                 if not np.isnan(values[cases]).any():
                     break

@@ -15,6 +15,7 @@ from solvers.arrays import Flags, Floats
 from solvers.case import Batch
 from solvers.deadline import check_time
 from solvers.kernel.march import Marched, Stepping, march, negligible
+from solvers.kernel.norms import largest, sampled
 from solvers.number_text import readable
 
 # We read LSODA's status and put it in words; its warning would only repeat that on stderr.
@@ -25,6 +26,7 @@ _BEST_ACCURACY = 1e-11  # likewise for one case
 _USELESS_ACCURACY = 1e-3
 _FINE = Stepping(order=18, probe=18, tolerance=1e-12, max_steps=300, max_defect=1e-9)
 _COARSE = Stepping(order=13, probe=13, tolerance=3e-11, max_steps=600, max_defect=1e-8)
+_CHECKED_EVERY = 8  # points
 _PATIENT_WORK = 200_000  # steps times tape rows
 _EXPLICIT_STEPS = 40  # beyond this many Taylor steps, LSODA is quicker than DOP853
 SCIPY_STEPS = 80_000
@@ -47,11 +49,6 @@ class References(NamedTuple):
     hopeless: Flags  # more work would not help
 
 
-def largest(values: Floats) -> Floats:
-    """The largest magnitude in each case of (output, point, case); NaN if there is one."""
-    return np.maximum(values.max(axis=(0, 1)), -values.min(axis=(0, 1)))
-
-
 def finite_size(values: Floats) -> float:
     return float(np.abs(values).max(initial=0.0, where=np.isfinite(values)))
 
@@ -65,11 +62,10 @@ def compiled_reference(batch: Batch, at: Floats, patient: bool = False) -> Refer
     """Two runs at different orders and tolerances. Their gap shows where errors are amplified."""
     patience = max(1, _PATIENT_WORK // (_FINE.max_steps * max(len(batch.system.tape.rows), 8))) if patient else 1
     fine = _stepped(batch, at, _FINE, patience)
-    sample = slice((len(at) - 1) % 8, None, 8)
-    coarse = _stepped(batch, at[sample], _COARSE, patience if fine.finished.any() else 0)
+    coarse = _stepped(batch, sampled(at, _CHECKED_EVERY), _COARSE, patience if fine.finished.any() else 0)
     with np.errstate(all="ignore"):
         size = largest(fine.values)
-        accuracy = np.maximum(largest(fine.values[:, sample] - coarse.values), MAP_ACCURACY * size)
+        accuracy = np.maximum(largest(fine.values, coarse.values, _CHECKED_EVERY), MAP_ACCURACY * size)
     chaotic = accuracy > _USELESS_ACCURACY * size
     accuracy[chaotic | np.isnan(accuracy)] = np.inf
     undefined = ~np.isfinite(batch.start).all(axis=0) | ~np.isfinite(batch.constants).all(axis=0)

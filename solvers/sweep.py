@@ -12,6 +12,10 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.kernel.lanes import WIDTH
 
+# Freeing one large block teaches glibc to keep blocks of up to that size. Otherwise every chunk's arrays go back
+# to the system and are faulted in again, which doubles the time of a map.
+np.empty(2_000_000)
+
 
 class Status(IntEnum):
     # Still to do, with ever more effort.

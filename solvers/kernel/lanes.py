@@ -4,6 +4,7 @@ Left to the auto-vectoriser, the sum in a Cauchy product goes through memory at 
 As an LLVM vector it stays in registers, on whatever instruction set the machine has.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -183,7 +184,7 @@ def padded(array: Floats) -> Floats:
 
 def aligned(*shape: int) -> Floats:
     """An empty array that starts on a cache line, so that no vector straddles two."""
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     raw = np.empty(size + 8)
     start = -raw.ctypes.data // 8 % 8
     return raw[start : start + size].reshape(shape)

@@ -10,6 +10,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.case import Batch
+from solvers.kernel.norms import largest
 from solvers.methods.base import Curves, Method
 from solvers.methods.transport import transport_of
 from solvers.reference import (
@@ -19,7 +20,6 @@ from solvers.reference import (
     References,
     compiled_reference,
     finite_size,
-    largest,
     scipy_reference,
 )
 

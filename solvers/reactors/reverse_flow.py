@@ -5,6 +5,7 @@ import sympy
 
 from solvers.arrays import Floats
 from solvers.case import Batch, Case
+from solvers.kernel.norms import largest
 from solvers.methods.base import by_key
 from solvers.methods.collocation import Collocation
 from solvers.methods.dispersion import exact_profile, pair
@@ -12,7 +13,7 @@ from solvers.methods.matched import Matched
 from solvers.methods.perturbation import Perturbation
 from solvers.parameters import Parameter
 from solvers.reactor import ERROR_POINTS, Paper, Quantity, Reactor, order_parameter, variant_choice
-from solvers.reference import Reference, References, finite_size, largest
+from solvers.reference import Reference, References, finite_size
 from solvers.system import System, symbols
 
 chi, theta, k2, k4, k5 = symbols("chi theta k2 k4 k5")
