@@ -80,6 +80,17 @@ atlas.controls = (() => {
       return textAt(key, next > last ? first : next);
     },
 
+    // The editor has no line numbers, so its message leads to the place.
+    goToMistake(message) {
+      const [, line, column] = message.textContent.match(/line (\d+), column (\d+)/) ?? [];
+      const editor = message.parentElement.querySelector("textarea");
+      if (!line) return;
+      const lines = editor.value.split("\n");
+      const start = [...lines.slice(0, line - 1), [...lines[line - 1] ?? ""].slice(0, column - 1).join("")].join("\n").length;
+      editor.focus();
+      editor.setSelectionRange(start, start + 1);
+    },
+
     // Returns the messages that have no control in sight to stand beside.
     showProblems(problems) {
       for (const control of document.querySelectorAll(".control")) {

@@ -4,6 +4,8 @@ window.atlas ??= {};
 atlas.display = (() => {
   const notices = new Map();
   const byId = (id) => document.getElementById(id);
+  const blocks = new Map();
+  let blocksMade = 0;
   let toastTimer;
 
   function fill(parent, tag, texts) {
@@ -32,6 +34,18 @@ atlas.display = (() => {
       answer.dataset.tone = tone;
       fill(byId("warnings"), "li", warnings);
       byId("basis").textContent = byId("report-basis").textContent = basis;
+    },
+
+    // Dash's Markdown keeps its old formulas when its text changes, so each new text gets a new component.
+    block(name, text) {
+      if (blocks.get(name) === text) return;
+      blocks.set(name, text);
+      const place = byId(`text-${name}`);
+      place.style.minHeight = `${place.offsetHeight}px`;
+      setTimeout(() => (place.style.minHeight = ""), 400);
+      const id = `markdown-${++blocksMade}`;
+      const props = { id, children: text, mathjax: text.includes("$") && name !== "report-head" };
+      dash_clientside.set_props(`text-${name}`, { children: [{ namespace: "dash_core_components", type: "Markdown", props }] });
     },
 
     // While a slider is held the verdict's box may grow but not shrink, so the figures below it do not jump.

@@ -57,7 +57,7 @@ atlas.view = (() => {
     if (reply.headline) atlas.display.headline(reply.headline);
     if (dragging) atlas.display.holdHeight(true);
     for (const [figure, content] of Object.entries(reply.figures ?? {})) atlas.figures.show(figure, content);
-    for (const [block, children] of Object.entries(reply.blocks ?? {})) dash_clientside.set_props(`text-${block}`, { children });
+    for (const [block, text] of Object.entries(reply.blocks ?? {})) atlas.display.block(block, text);
   }
 
   function mainReply(reply, request) {

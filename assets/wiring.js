@@ -44,6 +44,7 @@ window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
   addEventListener("click", (event) => {
     const target = event.target.closest?.("[data-action], [role=tab], .workbench a");
     if (event.target.matches?.("dialog")) return event.target.close();
+    if (event.target.matches?.(".editor .problem")) return atlas.controls.goToMistake(event.target);
     if (!target) return;
     if (target.dataset.action) return actions[target.dataset.action](target);
     if (target.dataset.tab) return atlas.view.openTab(target.dataset.tab);

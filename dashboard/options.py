@@ -16,12 +16,6 @@ from solvers.reactor import Quantity, Reactor
 _SCALES = {"auto": "As the slider", "linear": "Linear", "log": "Logarithmic"}
 FAMILY_SIZE = 6
 MOST_PANELS = 6
-# Changing the first empties the others, which describe it.
-DEPENDENTS = {
-    "map_x": ["map_x_range", "map_x_scale"],
-    "map_y": ["map_y_range", "map_y_scale"],
-    "family": ["family_values"],
-}
 
 
 def parameter_choice(reactor: Reactor, key: str, meaning: str, default: str) -> Choice:

@@ -80,7 +80,7 @@ def _main(request: Json, before: View, reply: Json) -> View:
     else:
         raise InputError("texts", f"texts must map up to {_MOST_FIELDS} keys to text.")
     reply["state"] = browser_state(reading)
-    if reading.view.reactor is not before.reactor:
+    if reading.view.reactor.identity != before.reactor.identity:
         reply |= {"controls": control_slots(reading), "sliders": slider_scales(reading.view)}
     return reading.view
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from solvers.parameters import Parameter, refusal
 
 MAX_REQUEST_BYTES = 1_000_000
-MAX_LINK_LENGTH = 32_000
+MAX_LINK_LENGTH = 48_000
 MAX_MAP_SIZE = 201
 
 

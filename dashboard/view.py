@@ -13,6 +13,12 @@ from solvers.parameters import Choice, InputError, quoted, spelled_as
 from solvers.reactor import Reactor
 
 EQUATIONS = "equations"
+# Changing the first resets the others, which describe it.
+DEPENDENTS = {
+    "map_x": ["map_x_range", "map_x_scale"],
+    "map_y": ["map_y_range", "map_y_scale"],
+    "family": ["family_values"],
+}
 
 
 @lru_cache(maxsize=64)
@@ -112,7 +118,7 @@ def read_pairs(page: Page, pairs: Pairs, fallback: View | None = None, extra: Se
     reactor = _reactor(page, pairs, last, fallback)
     fields = {**fields_of(page, reactor), **{each.key: each for each in extra}}
     defaults = {key: each.default for key, each in fields.items()}
-    if fallback and fallback.reactor is not reactor:
+    if fallback and fallback.reactor.identity != reactor.identity:
         return _carried_over(page, reactor, pairs, fallback)
     values = {**defaults, **(fallback.values if fallback else {})}
     reading = Reading(View(page, reactor, values))
@@ -170,7 +176,9 @@ def _carried_over(page: Page, reactor: Reactor, pairs: Pairs, before: View) -> R
         if key not in (EQUATIONS, "pin")
     ]
     typed = [pair for pair in pairs if pair[0] == EQUATIONS]
-    return Reading(read_pairs(page, [*typed, *kept, ("tab", before["tab"])]).view)
+    view = read_pairs(page, [*typed, *kept]).view
+    orphans = [key for parent, keys in DEPENDENTS.items() if view[parent] != before[parent] for key in keys]
+    return Reading(view.changed(**{key: fields[key].default for key in orphans}))
 
 
 def read_link(page: Page, query: str, extra: Sequence[Field] = ()) -> Reading:

@@ -54,7 +54,9 @@ class ErrorMap:
 
 
 def case_of(reactor: str, parameters: Values | None, more: Values) -> Case:
-    return Case.default(reactor_named(reactor)).changed({**(parameters or {}), **more})
+    given = {**(parameters or {}), **more}
+    text = given.pop("equations", None) if reactor == "model" else None
+    return Case.default(reactor_named(reactor, None if text is None else str(text))).changed(given)
 
 
 def method_keys(reactor: Reactor, methods: str | Sequence[str] | None, key: str = "methods") -> list[str]:
@@ -119,6 +121,7 @@ def solve(
         solve("cstr")                                   the paper's case and method
         solve("batch", k1=0.3, methods=["ham", "pade"])
         solve("cstr", {"order": 12}, at=[0.28, 0.56], tol=1e-6)
+        solve("model", equations="A -> B ; k\\nA(0) = 1\\nk = 2", t_end=3)
 
     Missing parameters take their defaults. Bad input raises InputError.
     """
@@ -179,5 +182,5 @@ def series_coefficients(case: Case, key: str) -> Sequence[list[float] | list[Dec
     if isinstance(method, PowerSeries):
         return list(method.coefficients(batch)[:, :, 0].tolist())
     if isinstance(method, HAM) and has_exponential_terms(batch.system):
-        return explicit_coefficients(batch, method.misprints(batch))
+        return explicit_coefficients(method, batch)
     raise refusal("method", key, "has no list of coefficients", "a power series in t, or HAM for mass-action rates")

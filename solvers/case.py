@@ -89,4 +89,5 @@ class Case:
     def batch(self, varied: Mapping[str, Floats] | None = None) -> Batch:
         """This case alone, or one case for each entry of the arrays in `varied`."""
         size = len(next(iter(varied.values()))) if varied else 1
-        return Batch(self.reactor.system(self.values), {**self.values, **(varied or {})}, size)
+        values = {**self.values, **(varied or {})}
+        return Batch(self.reactor.system(values), values, size)

@@ -87,7 +87,7 @@ class Comparison:
 
     @cached_property
     def warnings(self) -> list[str]:
-        found = list(self.reactor.warnings(self.case))
+        found = [*self.reactor.warnings(self.case), *self.reactor.remarks(self.case, self.axis, self.truth)]
         if self.reference.failure:
             found.append(f"The reference is incomplete: {self.reference.failure}. No error is given past that.")
         if self.divergence:

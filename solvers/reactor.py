@@ -138,6 +138,10 @@ class Reactor:
         """What a reader should know about this case, whichever methods are shown."""
         return []
 
+    def remarks(self, case: Case, times: Floats, states: Floats) -> list[str]:
+        """The same, where it depends on the (output, point) reference."""
+        return []
+
     def derived_values(self, batch: Batch, at: Floats, states: Floats) -> Floats:
         formulas = self._derived_formulas
         return formulas(batch.system.with_states(batch.values, at, states), states.shape[1:])

@@ -6,6 +6,7 @@ Each comes with a measured accuracy, from a second solution by another route.
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,8 +29,10 @@ _FINE = Stepping(order=18, probe=18, tolerance=1e-12, max_steps=300, max_defect=
 _COARSE = Stepping(order=13, probe=13, tolerance=3e-11, max_steps=600, max_defect=1e-8)
 _CHECKED_EVERY = 8  # points
 _PATIENT_WORK = 200_000  # steps times tape rows
+_MOST_RESTARTS = 100
 _EXPLICIT_STEPS = 40  # beyond this many Taylor steps, LSODA is quicker than DOP853
 SCIPY_STEPS = 80_000
+_SCIPY_WORK = 4_000_000  # steps times tape rows, so that a large model takes no longer to give up
 
 
 @dataclass(frozen=True)
@@ -92,16 +95,24 @@ def run_scipy(
     done = int(np.searchsorted(times, 0.0, side="right"))
     values[:, :done] = start[:, None]
     floor = tolerance * float(negligible(start[:, None])[0]) * 1e-2
-    time, state = 0.0, start
+    time, state, restarts = 0.0, start, 0
+    begin = partial(getattr(integrate, solver), rates, t_bound=times[-1], rtol=tolerance, atol=floor)
     with np.errstate(all="ignore"):
-        stepper = getattr(integrate, solver)(rates, 0.0, start, times[-1], rtol=tolerance, atol=floor)
+        stepper = begin(time, state)
         for _ in range(max_steps):
             check_time()
             if done == len(times):
                 return Run(values, "")
             stepper.step()
-            if stepper.status == "failed" or not (stepper.t > time and np.isfinite(stepper.y).all()):
+            if stepper.status == "failed" or not stepper.t > time:
                 break
+            if not np.isfinite(stepper.y).all():
+                # LSODA accepts a step that overshoots to where the equations are undefined.
+                restarts, overshoot = restarts + 1, stepper.t - time
+                if restarts > _MOST_RESTARTS or overshoot < 1e-9 * time:
+                    break
+                stepper = begin(time, state, first_step=overshoot / 1000)
+                continue
             time, state = stepper.t, stepper.y
             if time >= times[done]:
                 reached = int(np.searchsorted(times, time, side="right"))
@@ -117,23 +128,25 @@ def run_scipy(
 
 def scipy_reference(batch: Batch, at: Floats, max_steps: int = SCIPY_STEPS) -> Reference:
     times, start = at[:, 0], batch.start[:, 0]
-    rates = batch.system.right_hand_side(batch.first())
+    max_steps = min(max_steps, max(_SCIPY_WORK // (len(batch.system.tape.rows) + 1), 10_000))
+    rates = batch.system.right_hand_side(batch.first(), dust=1e-9 * float(negligible(batch.start)[0]))
     taylor = _stepped(batch, at, _FINE._replace(tolerance=1e-14, order=20, probe=20), 8)
     gentle = taylor.finished[0] and taylor.steps[0] <= _EXPLICIT_STEPS
     solver = "DOP853" if gentle else "LSODA"
     values, failure = run_scipy(solver, rates, start, times, 1e-13, max_steps)
     solved = np.isfinite(values).all(axis=0)
     if np.isfinite(taylor.values[:, solved]).all():
-        second, route = taylor.values[:, :, 0], "a Taylor integrator"
+        second, route = Run(taylor.values[:, :, 0], ""), "a Taylor integrator"
     else:
-        second, route = run_scipy(solver, rates, start, times, 1e-12, max_steps).values, "a run at 10⁻¹²"
+        second, route = run_scipy(solver, rates, start, times, 1e-12, max_steps), "a run at 10⁻¹²"
     with np.errstate(all="ignore"):
-        gap = np.abs(values - second).max(axis=0)
+        gap = np.abs(values - second.values).max(axis=0)
         size_so_far = np.fmax.accumulate(np.abs(values).max(axis=0))
     doubtful = np.flatnonzero(solved & ~(gap <= _USELESS_ACCURACY * size_so_far))
     if doubtful.size:
+        unchecked = second.failure if np.isnan(gap[doubtful[0]]) else ""
         values[:, doubtful[0] :] = gap[doubtful[0] :] = np.nan
-        failure = (
+        failure = unchecked or (
             f"two solvers part ways at t = {readable(times[doubtful[0]])}, where the solution has become too "
             "sensitive to rounding"
         )

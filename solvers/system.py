@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import sympy
 
 from solvers.arrays import Floats
+from solvers.functions import ON_ARRAYS, ON_FLOATS
 from solvers.kernel.tape import Tape, record
 
 TIME = sympy.Symbol("t", real=True)
@@ -23,7 +24,9 @@ def numeric(arguments: Sequence[sympy.Symbol], expressions: Sequence[sympy.Expr]
     """A Python function of `arguments`. The generated code holds our own names only, never a user's."""
     ours = {symbol: sympy.Symbol(f"v{index}", real=True) for index, symbol in enumerate(arguments)}
     renamed = [sympy.S(expression).xreplace(ours) for expression in expressions]
-    return sympy.lambdify(list(ours.values()), renamed, module, cse=True, docstring_limit=0)
+    functions = dict(ON_FLOATS if module == "math" else ON_ARRAYS)
+    shared = partial(sympy.cse, order="none")  # the canonical order costs more than all the rest
+    return sympy.lambdify(list(ours.values()), renamed, [functions, module], cse=shared, docstring_limit=0)
 
 
 class Formulas:
@@ -94,15 +97,19 @@ class System:
     def _scalar_rates(self) -> Any:
         return numeric([TIME, *self.states, *self.parameters], self.rates, "math")
 
-    def right_hand_side(self, values: Mapping[str, float]) -> Callable[[float, Floats], Any]:
-        """f(t, y) of one case for SciPy, straight from the equations and not from the tape."""
+    def right_hand_side(self, values: Mapping[str, float], dust: float = 0.0) -> Callable[[float, Floats], Any]:
+        """f(t, y) of one case for SciPy, straight from the equations and not from the tape.
+
+        A used-up species may come out below zero by less than `dust`. Under a root, it then counts as zero.
+        """
         function = self._scalar_rates
         numbers = [float(values[symbol.name]) for symbol in self.parameters]
 
         def rates(time: float, state: Floats) -> Any:
             try:
                 return np.array(function(float(time), *state.tolist(), *numbers), dtype=float)
-            except (ArithmeticError, ValueError, TypeError):  # TypeError: a complex power
-                return np.full(len(state), np.nan)
+            except (ArithmeticError, ValueError):
+                barely = (state < 0) & (state > -dust)
+                return rates(time, np.where(barely, 0.0, state)) if barely.any() else np.full(len(state), np.nan)
 
         return rates

@@ -125,8 +125,12 @@ def comparison_chart(study: Study) -> Chart:
 
 def derived_chart(study: Study) -> Chart:
     quantities = study.view.reactor.derived[:2]
-    chart = _quantities_chart(study, quantities, listed([each.meaning for each in quantities]))
-    if study.comparison.solved.any() and not np.isfinite(chart.panels[-1].lines[-1].y).any():
+    chart = _quantities_chart(study, quantities, listed([each.meaning or each.symbol for each in quantities]))
+    if (
+        quantities[-1].key == "conversion"
+        and study.view.reactor.paper
+        and not np.isfinite(chart.panels[-1].lines[-1].y).any()
+    ):
         chart.finding = "With no reactant fed or charged, the conversion is not defined."
     return chart
 

@@ -21,7 +21,7 @@ _MAP_KEYS = ("map_x", "map_y", "map_x_range", "map_y_range", "map_x_scale", "map
 _WHOSE = {
     "ours": "The default, {}, is our choice.",
     "paper": "The default, {}, is the paper's.",
-    "yours": "You typed {}.",
+    "yours": "The model gives {}.",
 }
 
 
@@ -36,6 +36,10 @@ def dom_id(key: str) -> str:
 
 def with_subscripts(label: str) -> list[Component]:
     return [html.Sub(part) if index % 2 else part for index, part in enumerate(SUBSCRIPT.split(label)) if part]
+
+
+def has_slider(parameter: Parameter) -> bool:
+    return parameter.slider != parameter.valid or bool(parameter.meaning)
 
 
 def slider_scale(parameter: Parameter) -> dict[str, Any]:
@@ -67,7 +71,7 @@ def control(field: Field, reading: Reading) -> Component:
     box: dict[str, Any] = {"id": field_id(key), "value": text, "size": "sm"}
     typed: dict[str, Any] = box | {"type": "text", "debounce": _TYPING_PAUSE_MS, "autocomplete": "off"}
     parts: list[Component]
-    if isinstance(field, Parameter) and field.meaning:
+    if isinstance(field, Parameter) and has_slider(field):
         name = [
             html.Span(with_subscripts(field.symbol), className="symbol"),
             " ",
@@ -127,4 +131,4 @@ def control_slots(reading: Reading) -> dict[str, list[Component]]:
 
 
 def slider_scales(view: View) -> dict[str, dict[str, Any]]:
-    return {key: slider_scale(f) for key, f in view.fields.items() if isinstance(f, Parameter) and f.meaning}
+    return {key: slider_scale(f) for key, f in view.fields.items() if isinstance(f, Parameter) and has_slider(f)}

@@ -9,9 +9,8 @@ from dashboard.exports.citation import full_citation
 from dashboard.exports.files import SIZE
 from dashboard.figures.style import DARK
 from dashboard.layout.controls import Component, control_slots, data, dom_id, field_id, problem_line, slider_scales
-from dashboard.options import DEPENDENTS
 from dashboard.page import Action, Controls, Figure, Item, Page, Preset, Tab
-from dashboard.view import EQUATIONS, Reading
+from dashboard.view import DEPENDENTS, EQUATIONS, Reading
 from dashboard.web import cache
 
 _FILE_LABELS = {
@@ -46,11 +45,13 @@ def _progress(channel: str) -> Component:
     return html.Div(parts, id=f"progress-{channel}", className="working", **data(channel=channel))
 
 
-def _figure(figure: Figure, channel: str, *more: Component) -> Component:
+def _figure(figure: Figure, channel: str, place: str = "", *more: Component) -> Component:
     export = _button("Export", "export", **data(figure=figure.name))
     words = html.Div([html.Span(className="finding"), " ", html.Span(figure.help, className="help")])
     parts = [html.Div(className="plot", role="img", **_aria(label="Loading")), *more, html.Figcaption([words, export])]
-    return html.Figure(parts, id=f"figure-{figure.name}", className="sheet chart stale", **data(channel=channel))
+    return html.Figure(
+        parts, id=f"figure-{figure.name}", className=f"sheet chart stale {place}", **data(channel=channel)
+    )
 
 
 def _item(item: Item, slots: dict[str, list[Component]]) -> Component:
@@ -62,7 +63,7 @@ def _item(item: Item, slots: dict[str, list[Component]]) -> Component:
     if isinstance(item, Action):
         outcome = html.Span(id=f"outcome-{item.name}", className="outcome", role="status")
         return html.Div([_button(item.label, "run", "solid", **data(name=item.name)), outcome], className="bar whole")
-    block = dcc.Markdown(id=f"text-{item.name}", mathjax=True)
+    block = html.Div(id=f"text-{item.name}")
     return html.Div(block, className="sheet prose whole stale", **data(channel="tab"))
 
 
@@ -120,9 +121,9 @@ def _export_dialog() -> Component:
 
 def _editor(reading: Reading) -> Component:
     text = reading.refused.get(EQUATIONS, reading.view[EQUATIONS])
-    box = dbc.Textarea(id=field_id(EQUATIONS), value=text, debounce=500, rows=9, spellcheck="false", wrap="off")
+    box = dbc.Textarea(id=field_id(EQUATIONS), value=text, debounce=500, rows=12, spellcheck="false", wrap="off")
     label = html.Label("Your equations or reactions, one statement a line", htmlFor=dom_id(EQUATIONS))
-    return html.Div([label, box, problem_line()], className="control editor", **data(key=EQUATIONS))
+    return html.Div([label, box, problem_line()], className="sheet control editor", **data(key=EQUATIONS))
 
 
 def browser_state(reading: Reading) -> dict[str, Any]:
@@ -189,14 +190,14 @@ def workbench(reading: Reading, root: str) -> Component:
         heading,
         html.P(full_citation(paper), className="print-only source") if paper else None,
         html.Div(id="notices", role="alert"),
-        _editor(reading) if EQUATIONS in view.fields else None,
         answer,
-        html.Div(dcc.Markdown(id="text-report-head"), className="print-only prose"),
+        html.Div(html.Div(id="text-report-head"), className="print-only prose"),
         html.Div(
             [
-                _figure(page.live[0], "main"),
-                _figure(page.map, "map", _progress("map")),
-                _figure(page.live[1], "main"),
+                *([_editor(reading)] if EQUATIONS in view.fields else []),
+                _figure(page.live[0], "main", "first"),
+                _figure(page.map, "map", "atlas", _progress("map")),
+                _figure(page.live[1], "main", "second"),
                 html.Div(settings, className="sheet map-settings"),
             ],
             className="pair top",
@@ -204,7 +205,7 @@ def workbench(reading: Reading, root: str) -> Component:
         html.P(id="basis", className="source"),
         *_tabs(page, slots),
         html.Div(
-            [dcc.Markdown(id="text-report-table"), html.P(id="report-basis"), html.P(id="report-link")],
+            [html.Div(id="text-report-table"), html.P(id="report-basis"), html.P(id="report-link")],
             className="print-only prose report",
         ),
     ]

@@ -17,7 +17,7 @@ from dashboard.text.formulas import aligned, series_lines
 from dashboard.text.tables import comparison_tables, tables_as_markdown
 from dashboard.view import View
 from dashboard.web.capacity import heavy_turn
-from solvers.methods.homotopy import HAM, has_exponential_terms
+from solvers.methods.homotopy import HAM
 from solvers.methods.taylor import PowerSeries
 from solvers.number_text import readable
 from solvers.reactor import Reactor
@@ -69,14 +69,10 @@ def headline(study: Study) -> Headline:
 
 def series_method(view: View) -> str:
     """The first method with a list of coefficients, among those shown if possible."""
-
-    def has_terms(key: str) -> bool:
-        method = view.reactor.methods[key]
-        return isinstance(method, PowerSeries) or (
-            isinstance(method, HAM) and has_exponential_terms(view.case.batch().system)
-        )
-
-    return next(key for key in (*view["methods"], *view.reactor.methods) if has_terms(key))
+    # A typed model's HAM series may have no such list, or one too long to find.
+    kinds = (PowerSeries, HAM) if view.reactor.paper else (PowerSeries,)
+    methods = view.reactor.methods
+    return next(key for key in (*view["methods"], *methods) if isinstance(methods[key], kinds))
 
 
 def typeset_series(view: View, key: str, outputs: Sequence[str] = ()) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 import sympy
+from sympy.printing.latex import LatexPrinter
 
 from dashboard.text.symbols import as_latex
 from solvers.api import series_coefficients
@@ -15,16 +16,39 @@ from solvers.reactor import Reactor
 Coefficient = float | Decimal
 
 
+class _Printer(LatexPrinter):
+    """Most inert functions print as SymPy's own of the same name do. These are the others."""
+
+    def _bracketed(self, text: str, exp: str | None) -> str:
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+    def _print_power(self, call: sympy.Expr, exp: str | None = None) -> str:
+        base, exponent = map(self._print, call.args)
+        simple = call.args[0].is_Symbol or (call.args[0].is_Number and call.args[0] > 0 and "^" not in base)
+        return self._bracketed(f"{{{base}}}^{{{exponent}}}" if simple else self._bracketed(base, exponent), exp)
+
+    def _print_sqrt(self, call: sympy.Expr, exp: str | None = None) -> str:
+        return self._bracketed(rf"\sqrt{{{self._print(call.args[0])}}}", exp)
+
+    def _print_exp(self, call: sympy.Expr, exp: str | None = None) -> str:
+        return self._bracketed(rf"\exp\left({self._print(call.args[0])}\right)", exp)
+
+    def _print_Float(self, number: sympy.Expr) -> str:
+        return latex_number(float(number), 15)
+
+
 def typeset(reactor: Reactor, expression: sympy.Expr) -> str:
     declared = {key: each.symbol for key, each in reactor.numbers.items()} | dict(reactor.other_symbols)
     declared |= {each.key: each.symbol for each in reactor.outputs}
     expression = sympy.S(expression)
     names = {symbol: as_latex(declared.get(symbol.name, symbol.name)) for symbol in expression.free_symbols}
-    return str(sympy.latex(expression, symbol_names=names, ln_notation=True))
+    # Side by side, names of several letters would run together.
+    dot = "dot" if any(r"\mathit" in name for name in names.values()) else None
+    return str(_Printer({"symbol_names": names, "ln_notation": True, "mul_symbol": dot}).doprint(expression))
 
 
 def aligned(lines: Sequence[str]) -> str:
-    return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+    return "\\begin{aligned}\n" + " \\\\[3pt]\n".join(lines) + "\n\\end{aligned}"
 
 
 def equation_lines(case: Case, operator: Callable[[str], str] = lambda y: rf"\frac{{d{y}}}{{dt}}") -> list[str]:
@@ -38,7 +62,10 @@ def equation_lines(case: Case, operator: Callable[[str], str] = lambda y: rf"\fr
 
 def start_lines(case: Case, where: str = "0", values: Sequence[sympy.Expr] | None = None) -> list[str]:
     system = case.batch().system
-    pairs = zip(system.states, values or system.initial, strict=True)
+    pairs = list(zip(system.states, values or system.initial, strict=True))
+    # A typed model's A(0) is a parameter of that very name, so its value says more.
+    own = {key: case[key] for key, each in case.reactor.numbers.items() if each.symbol.endswith("(0)")}
+    pairs = [(state, own.get(str(value), value)) for state, value in pairs]
     return [f"{typeset(case.reactor, state)}({where}) &= {typeset(case.reactor, value)}" for state, value in pairs]
 
 

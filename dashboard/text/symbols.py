@@ -14,6 +14,8 @@ _LOW_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _SPECIAL = {"ħ": r"\hbar ", "−": "-", "′": "'", "_": r"\_", "ε": r"\varepsilon ", "λ": r"\lambda ", "Λ": r"\Lambda "}
 # TeX has no commands for the Greek letters that look like Latin ones.
 _LOOKALIKES = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)) | {"ς": r"\varsigma "}
+_GREEK_NAMES = "alpha beta gamma delta epsilon eta theta kappa lambda mu nu xi rho sigma tau phi chi psi omega"
+_GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεηθκλμνξρστφχψω", strict=True))
 
 
 def as_html(label: str) -> str:
@@ -36,8 +38,9 @@ def as_latex(symbol: str) -> str:
     found = re.fullmatch(r"([^\W_]+?)(?:_(\w+)|(\d+))?([′']*)(\(0\))?", marked)
     if not found:
         return "".join(map(_latex_letter, symbol.translate(_LOW_DIGITS)))
-    base, low = ("".join(map(_latex_letter, part or "")) for part in (found[1], found[2] or found[3]))
-    base = rf"\mathit{{{base}}}" if len(found[1]) > 1 else base
+    word = _GREEK.get(found[1], found[1])
+    base, low = ("".join(map(_latex_letter, part or "")) for part in (word, found[2] or found[3]))
+    base = rf"\mathit{{{base}}}" if len(word) > 1 else base
     primes = "'" * len(found[4])
     return base + (rf"_{{\mathrm{{{low}}}}}" if low else "") + primes + (found[5] or "")
 

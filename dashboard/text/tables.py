@@ -22,9 +22,8 @@ class Table(NamedTuple):
 
 def comparison_tables(study: Study) -> list[Table]:
     view = study.view
-    spaced = view.reactor.points(view.case.batch(), 6)[:, 0]
-    if len(spaced) > 6:
-        spaced = np.linspace(spaced[0], spaced[-1], 6)
+    axis = study.comparison.axis
+    spaced = np.geomspace(axis[1], axis[-1], 6) if view.reactor.log_axis(view.values) else np.linspace(0, axis[-1], 6)
     points = np.unique(view.values.get("at") or [float(f"{point:.6g}") for point in spaced])
     key = ("table", view.case.identity, view["methods"], tuple(points.tolist()))
     found = cache.remember(key, lambda: Comparison(view.case, view["methods"], points))

@@ -11,6 +11,7 @@ import numpy as np
 import sympy
 
 from solvers.arrays import Ints
+from solvers.functions import INERT, Inert
 
 # A row of the tape is (operation, result, a, b, c).
 LINEAR = 0  # slot c + the sum of weight * slot over terms[a:b]
@@ -21,14 +22,13 @@ QUOTIENT = 3  # a / b
 POWER = 4  # a ** c
 EXP, LOG, SIN, COS, TAN, SINH, COSH, TANH, ASIN, ACOS, ATAN, ASINH, ACOSH, ATANH, ABS, SIGN = range(5, 21)
 
+# By name, which SymPy's functions and our inert ones share.
 _FUNCTIONS = {
-    sympy.exp: EXP, sympy.log: LOG, sympy.Abs: ABS, sympy.sign: SIGN,
-    sympy.sin: SIN, sympy.cos: COS, sympy.tan: TAN,
-    sympy.sinh: SINH, sympy.cosh: COSH, sympy.tanh: TANH,
-    sympy.asin: ASIN, sympy.acos: ACOS, sympy.atan: ATAN,
-    sympy.asinh: ASINH, sympy.acosh: ACOSH, sympy.atanh: ATANH,
+    "exp": EXP, "log": LOG, "Abs": ABS, "sign": SIGN, "sin": SIN, "cos": COS, "tan": TAN,
+    "sinh": SINH, "cosh": COSH, "tanh": TANH, "asin": ASIN, "acos": ACOS, "atan": ATAN,
+    "asinh": ASINH, "acosh": ACOSH, "atanh": ATANH,
 }  # fmt: skip
-_LARGEST_MULTIPLIED_POWER = 64
+_LARGEST_MULTIPLIED_POWER = 2**20
 
 
 @dataclass(frozen=True)
@@ -98,9 +98,11 @@ class _Recorder:
             return self._linear(expression)
         if expression.is_Mul or (expression.is_Pow and expression.exp.is_Number and expression.exp < 0):
             return self._fraction(expression)
-        if expression.is_Pow:
+        if expression.is_Pow or isinstance(expression, INERT["power"]):
             return self._power(expression)
-        if expression.func in _FUNCTIONS:
+        if isinstance(expression, Inert) and (simpler := expression.simpler()) is not None:
+            return self.slot(simpler)
+        if expression.func.__name__ in _FUNCTIONS:
             return self._function(expression)
         raise ValueError(f"There is no series rule for {expression.func.__name__}.")
 
@@ -149,11 +151,10 @@ class _Recorder:
     def _power(self, expression: sympy.Expr) -> int:
         base, exponent = expression.args
         if self._varies(exponent):
-            # Unevaluated, or SymPy would fold it back into the power.
-            return self.slot(sympy.exp(exponent * sympy.log(base), evaluate=False))
+            return self.slot(INERT["exp"](exponent * INERT["log"](base)))
         argument = self.slot(base)
         # Whole powers are multiplied out: unlike the chain rule, that also works where the base is zero.
-        if exponent.is_Integer and exponent <= _LARGEST_MULTIPLIED_POWER:
+        if exponent.is_Integer and 0 < exponent <= _LARGEST_MULTIPLIED_POWER:
             result = argument
             for bit in bin(int(exponent))[3:]:
                 result = self._emit(SQUARE, result, result)
@@ -168,14 +169,14 @@ class _Recorder:
 
     def _function(self, expression: sympy.Expr) -> int:
         argument = expression.args[0]
-        row = [_FUNCTIONS[expression.func], 0, self.slot(argument), 0, 0]
+        row = [_FUNCTIONS[expression.func.__name__], 0, self.slot(argument), 0, 0]
         # Known before its derivative is recorded, which closes loops such as sin -> cos -> -sin.
         row[1] = self.known[expression] = self._new_slot()
         self.rows.append(row)
         if row[0] == SIGN:
             row[3] = self.slot(sympy.S.Zero)
         elif row[0] == ABS:
-            row[3] = self.slot(sympy.sign(argument, evaluate=False))
+            row[3] = self.slot(INERT["sign"](argument))
         else:
             row[3] = self.slot(expression.fdiff())
         return row[1]

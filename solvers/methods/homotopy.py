@@ -18,6 +18,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.case import Batch
+from solvers.deadline import check_time
 from solvers.kernel.homotopy import SCRATCH_ROWS, chebyshev_values, deform
 from solvers.kernel.lanes import WIDTH, aligned, whole_blocks
 from solvers.kernel.series import workspace
@@ -29,14 +30,18 @@ from solvers.parameters import Parameter
 from solvers.system import TIME, System
 
 _MOST_NODES = 512
+_MOST_WORKSPACE = 16_000_000  # numbers
 _UNRESOLVED_TAIL = 1e-10
 _MOST_NUMBERS = 4_000_000  # of partial sums in memory at once
 
 
-def control_parameters(source: Literal["paper", "ours"]) -> tuple[Parameter, Parameter]:
+def control_parameters(
+    source: Literal["paper", "ours"], keys: tuple[str, str] = ("hbar", "beta"), group: str = "Series"
+) -> tuple[Parameter, Parameter]:
+    rate = "β" if source == "paper" else "β_HAM"
     return (
-        Parameter("hbar", "ħ", "HAM's convergence control", -0.25, (-10, 10), (-1.2, -0.02), "Series", source),
-        Parameter("beta", "β", "HAM's decay rate", 0.15, (1e-6, 1e4), (0.01, 2), "Series", source, log=True),
+        Parameter(keys[0], "ħ", "convergence control", -0.25, (-10, 10), (-1.2, -0.02), group, source),
+        Parameter(keys[1], rate, "decay rate of the terms", 0.15, (1e-12, 1e12), (0.01, 2), group, source, log=True),
     )
 
 
@@ -63,9 +68,9 @@ def has_exponential_terms(system: System) -> bool:
     )
 
 
-def _grid(batch: Batch, at: Floats, count: int) -> tuple[Floats, Floats]:
+def _grid(batch: Batch, beta: Floats, at: Floats, count: int) -> tuple[Floats, Floats]:
     """The kernel's grid, and the points `at` as values of the Chebyshev variable."""
-    beta, end = batch.column("beta"), span(at)
+    end = span(at)
     fraction = (1 + chebyshev.nodes(count)) / 2
     grid = aligned(batch.size, 3, count)
     if not has_exponential_terms(batch.system):
@@ -81,15 +86,15 @@ def _grid(batch: Batch, at: Floats, count: int) -> tuple[Floats, Floats]:
 
 
 def _on_nodes(
-    batch: Batch, at: Floats, orders: Sequence[int], kinds: int, count: int, misprints: Misprints
+    method: "HAM", batch: Batch, at: Floats, orders: Sequence[int], kinds: int, count: int
 ) -> tuple[Floats, Floats]:
     """Partial sums as (order, value or slope, state, point, case), and each case's Chebyshev tail."""
     system, passive = batch.system, np.array(passive_states(batch.system))
-    grid, x = _grid(batch, at, count)
+    controls, misprints = np.array([batch.column(key) for key in method.keys]), method.misprints(batch)
+    grid, x = _grid(batch, controls[1], at, count)
     signs = np.where(passive, 0.0, 1.0)
     signs[list(misprints.flipped)] = -1.0
     sums = np.empty((len(orders), kinds, len(passive), batch.size, count))
-    controls = np.array([batch.column("hbar"), batch.column("beta")])
     deform(
         system.tape.program,
         workspace(system.tape, orders[-1], count // WIDTH),
@@ -126,21 +131,27 @@ class HAM(Method):
     key = "ham"
     label = "HAM"
 
+    def __init__(self, keys: tuple[str, str] = ("hbar", "beta")) -> None:
+        self.keys = keys  # of its two parameters; a typed model may have taken the usual ones
+
     def misprints(self, batch: Batch) -> Misprints:
         return Misprints()
 
     def _sums(self, batch: Batch, at: Floats, orders: Sequence[int], kinds: int, count: int = 0) -> Floats:
         # Enough nodes to hold a quadratic rate of the summed series exactly.
-        count = count or min(whole_blocks(4 * orders[-1] + 4), _MOST_NODES)
+        affordable = _MOST_WORKSPACE // (batch.system.tape.slots * (orders[-1] + 3) * WIDTH) * WIDTH
+        most = int(np.clip(affordable, WIDTH, _MOST_NODES))
+        count = count or min(whole_blocks(4 * orders[-1] + 4), most)
+        check_time()
         fitting = max(1, _MOST_NUMBERS // (len(orders) * kinds * len(batch.start) * count))
         if batch.size > fitting:
             parts = np.array_split(np.arange(batch.size), -(-batch.size // fitting))
             return np.concatenate([self._sums(batch.take(p), at[:, p], orders, kinds, count) for p in parts], -1)
         with np.errstate(all="ignore"):
-            sums, tail = _on_nodes(batch, at, orders, kinds, count, self.misprints(batch))
+            sums, tail = _on_nodes(self, batch, at, orders, kinds, count)
         rough = np.flatnonzero(tail > _UNRESOLVED_TAIL)
-        if rough.size and count < _MOST_NODES:
-            finer = min(2 * count, _MOST_NODES)
+        if rough.size and count < most:
+            finer = min(2 * count, most)
             sums[..., rough] = self._sums(batch.take(rough), at[:, rough], orders, kinds, finer)
         elif rough.size:
             # Rounding in a sum that cancels leaves a flat tail too; only a plainly unresolved one is dropped.
@@ -159,7 +170,7 @@ class HAM(Method):
         with np.errstate(all="ignore"):
             rates = batch.system.rate_values(batch.values, np.zeros(1), batch.start)
         speed = np.abs(rates).max(axis=0) / np.maximum(np.abs(batch.start).max(axis=0), 1e-300)
-        short = 1e-3 / (batch.column("beta") + speed)
+        short = 1e-3 / (batch.column(self.keys[1]) + speed)
         return self._sums(batch, np.array([0 * short, short]), [batch.order], 2, WIDTH)[0, 1, :, 0]
 
     def divergence(self, batch: Batch, at: Floats) -> str:
@@ -169,7 +180,7 @@ class HAM(Method):
         with np.errstate(all="ignore"):
             terms = np.abs(np.diff(sums, axis=0)).reshape(len(orders) - 1, -1).max(axis=1)
         middle, last = terms[:2].max(), terms[-2:].max()
-        if last <= max(middle, 1e-9 * np.abs(sums[0]).max()):
+        if np.isnan(sums[0]).any() or last <= max(middle, 1e-9 * np.abs(sums[0]).max()):
             return ""
-        hbar, beta = (readable(batch.first()[key]) for key in ("hbar", "beta"))
+        hbar, beta = (readable(batch.first()[key]) for key in self.keys)
         return f"HAM's terms grow with the order at ħ = {hbar} and β = {beta}, so the series is diverging."

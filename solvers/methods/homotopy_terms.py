@@ -13,7 +13,8 @@ import numpy as np
 import sympy
 
 from solvers.case import Batch
-from solvers.methods.homotopy import Misprints, passive_states
+from solvers.deadline import check_time
+from solvers.methods.homotopy import HAM, passive_states
 from solvers.system import Formulas, System
 
 Polynomial = Any  # an object array of integers: entry j multiplies exp(-j beta t)
@@ -50,10 +51,10 @@ def _integral(source: Polynomial, beta: Fraction) -> Polynomial:
     return result
 
 
-def explicit_coefficients(batch: Batch, misprints: Misprints = Misprints()) -> list[list[Decimal]]:  # noqa: B008
+def explicit_coefficients(method: HAM, batch: Batch) -> list[list[Decimal]]:
     """For each state of one case, the coefficients of exp(-j beta t) for j = 0, 1, ..., to 30 decimals."""
     values, bits = batch.first(), 192 + 8 * batch.order
-    hbar, beta = Fraction(values["hbar"]), Fraction(values["beta"])
+    (hbar, beta), misprints = (Fraction(values[key]) for key in method.keys), method.misprints(batch)
     places, formulas = _monomials(batch.system)
     weights = [Fraction(weight) for weight in formulas(values)]
     passive = passive_states(batch.system)
@@ -75,6 +76,7 @@ def explicit_coefficients(batch: Batch, misprints: Misprints = Misprints()) -> l
         return reduce(_added, own, np.zeros(1, dtype=object))
 
     for m in range(1, batch.order + 1):
+        check_time()
         products = {monomial: product(monomial, m - 1) for _, monomial in places}
         for state in (state for state, idle in enumerate(passive) if not idle):
             last = terms[(state,)][-1]

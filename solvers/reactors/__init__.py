@@ -6,12 +6,16 @@ from solvers.reactors.batch import BATCH
 from solvers.reactors.cstr import CSTR
 from solvers.reactors.fixed_bed import FIXED_BED
 from solvers.reactors.reverse_flow import REVERSE_FLOW
+from solvers.typed.gallery import MICHAELIS_MENTEN
+from solvers.typed.model import typed_model
 
 REACTORS: dict[str, Reactor] = {each.key: each for each in (CSTR, FIXED_BED, BATCH, REVERSE_FLOW)}
 
 
-def reactor_named(name: str) -> Reactor:
+def reactor_named(name: str, equations: str | None = None) -> Reactor:
     key = str(name).replace("_", "-")
+    if key == "model":
+        return typed_model(MICHAELIS_MENTEN.equations if equations is None else equations)
     if key not in REACTORS:
-        raise refusal("reactor", name, "is not known", ", ".join(REACTORS))
+        raise refusal("reactor", name, "is not known", ", ".join([*REACTORS, "model"]))
     return REACTORS[key]

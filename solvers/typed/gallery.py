@@ -1,0 +1,103 @@
+"""Example models, in the form that a user types. Each is credited in its first lines."""
+
+from typing import NamedTuple
+
+
+class Example(NamedTuple):
+    name: str
+    equations: str
+    settings: dict[str, str]
+
+
+MICHAELIS_MENTEN = Example(
+    "Michaelis-Menten",
+    """\
+# The enzyme mechanism of Michaelis and Menten (1913); the values are ours.
+E + S <-> ES ; kf, kr
+ES -> E + P ; kcat
+E(0) = 0.5
+S(0) = 1
+kf = 1
+kr = 0.2
+kcat = 0.5""",
+    {},
+)
+BATCH = Example(
+    "Batch paper",
+    """\
+# Motsa and Shateyi (2010); A(0), B(0) and k1 are ours.
+A + B -> C ; k1
+C + B -> D ; k2
+A(0) = 1
+B(0) = 2
+k1 = 0.5
+k2 = 0.5""",
+    {"order": "15", "t_end": "10", "methods": "ham"},
+)
+STIRRED_TANK = Example(
+    "Stirred-tank paper",
+    """\
+# Akbari et al. (2018), with the heat of reaction that their coefficients need.
+X' = Xf - X - r
+Y' = (Yf - Y + beta*r - Kc*(Y - Yc))/(1 + Lm)
+r = alpha0*e*X/(1 + K0*e*X)^2
+e = exp(-gamma/Y)
+X(0) = 0.2
+Y(0) = 1.5
+alpha0 = 0.2
+gamma = 0.5
+K0 = 0.1
+beta = 1
+Xf = 0.7
+Yf = 2
+Yc = 1.2
+Kc = 0.5
+Lm = 1.4""",
+    {"order": "6", "t_end": "1.4"},
+)
+RUNAWAY = Example(
+    "Adiabatic runaway",
+    """\
+# Thermal runaway in the approximation of Frank-Kamenetskii (1939); the values are ours.
+# T is the scaled temperature rise, and B its adiabatic limit.
+r = k*A*exp(T)
+A' = -r
+T' = B*r
+A(0) = 1
+T(0) = 0
+k = 0.05
+B = 8""",
+    {"methods": "taylor,multistage", "map_x_range": "0.005,0.1", "map_y_range": "1,8"},
+)
+ROBERTSON = Example(
+    "Robertson's kinetics",
+    """\
+# Robertson (1966): a stiff problem, with rate constants nine decades apart.
+A -> B ; k1
+2 B -> B + C ; k2
+B + C -> A + C ; k3
+A(0) = 1
+k1 = 0.04
+k2 = 3e7
+k3 = 1e4""",
+    {"t_end": "1e6", "time_axis": "log", "map_y": "t_end", "map_y_range": "1e-5,1", "map_n": "61"},
+)
+BRUSSELATOR = Example(
+    "An oscillator",
+    """\
+# The Brusselator of Prigogine and Lefever (1968); the values are ours.
+x' = a - (b + 1)*x + x^2*y
+y' = b*x - x^2*y
+x(0) = 1
+y(0) = 1
+a = 1
+b = 3""",
+    {
+        "t_end": "25",
+        "methods": "taylor,multistage",
+        "map_measure": "reach",
+        "map_x_range": "0.5,2",
+        "map_y_range": "1,5",
+    },
+)
+GALLERY = (MICHAELIS_MENTEN, BATCH, STIRRED_TANK, RUNAWAY, ROBERTSON, BRUSSELATOR)
