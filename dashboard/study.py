@@ -6,9 +6,9 @@ import hashlib
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -63,6 +63,7 @@ class Study:
     stepwise: bool = False
     resume: str = ""
     unfinished: Unfinished | None = None
+    kept: dict[str, Any] = field(default_factory=dict)  # results that several figures of one reply share
     executor: Executor | None = None
     report: Callable[[int], Callable[[int], object]] | None = None  # given a total, gives a progress counter
 

@@ -18,6 +18,7 @@ DEPENDENTS = {
     "map_x": ["map_x_range", "map_x_scale"],
     "map_y": ["map_y_range", "map_y_scale"],
     "family": ["family_values"],
+    "branch": ["branch_range"],
 }
 
 
@@ -177,7 +178,12 @@ def _carried_over(page: Page, reactor: Reactor, pairs: Pairs, before: View) -> R
     ]
     typed = [pair for pair in pairs if pair[0] == EQUATIONS]
     view = read_pairs(page, [*typed, *kept]).view
-    orphans = [key for parent, keys in DEPENDENTS.items() if view[parent] != before[parent] for key in keys]
+    orphans = [
+        key
+        for parent, keys in DEPENDENTS.items()
+        if view.values.get(parent) != before.values.get(parent)
+        for key in keys
+    ]
     return Reading(view.changed(**{key: fields[key].default for key in orphans}))
 
 

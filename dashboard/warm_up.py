@@ -8,6 +8,10 @@ from dashboard.layout.home import home
 from dashboard.pages import PAGES
 from dashboard.study import Study
 from dashboard.view import read_link
+from solvers import steady_states
+from solvers.case import Case
+from solvers.cycle.one_way import one_way
+from solvers.reactors.reverse_flow_cycle import REVERSE_FLOW_CYCLE
 from solvers.comparison import Comparison
 
 
@@ -23,6 +27,8 @@ def warm_up() -> None:
             comparison.batch.system.rate_values(comparison.batch.values, comparison.at, comparison.reference.values)
             reactor.derived_values(comparison.batch, comparison.at, comparison.reference.values)
     home("/")
+    one_way(Case.default(REVERSE_FLOW_CYCLE).values)
+    steady_states()
     first = next(iter(PAGES.values()))
     to_print(first.live[0].build(Study(read_link(first, "").view)), "png", "single")
     # What is loaded now stays: the collector need not walk it again, and forked workers go on sharing it.

@@ -7,7 +7,32 @@
 Only the names below are public. The submodules may change between releases.
 """
 
-from solvers.api import ErrorMap, Result, coefficients, error_map, solve
+from solvers.api import (
+    CycleMap,
+    ErrorMap,
+    Result,
+    coefficients,
+    cycle_map,
+    cyclic_state,
+    error_map,
+    solve,
+    steady_states,
+)
+from solvers.cycle.cyclic import Cycle
 from solvers.parameters import InputError
+from solvers.steady import SteadyState
 
-__all__ = ["ErrorMap", "InputError", "Result", "coefficients", "error_map", "solve"]
+__all__ = [
+    "Cycle",
+    "CycleMap",
+    "ErrorMap",
+    "InputError",
+    "Result",
+    "SteadyState",
+    "coefficients",
+    "cycle_map",
+    "cyclic_state",
+    "error_map",
+    "solve",
+    "steady_states",
+]

@@ -12,6 +12,8 @@ from solvers import sweep
 from solvers.arrays import Flags, Floats
 from solvers.case import Case
 from solvers.comparison import Comparison
+from solvers.cycle.cells import QUANTITY, CycleCells
+from solvers.cycle.cyclic import Cycle, solved
 from solvers.error_cells import ErrorCells
 from solvers.grid import Grid, grid_axis
 from solvers.measures import MEASURE, TOLERANCE
@@ -22,10 +24,12 @@ from solvers.number_text import exact
 from solvers.parameters import Choice, Parameter, refusal
 from solvers.reactor import Reactor
 from solvers.reactors import reactor_named
+from solvers.steady import SteadyState, steady_states_of
 
 MAX_POINTS = 10_001
 MAP_SIZE = Parameter("n", "n", "cells along each side", 101, (2, 4001), (2, 201), integer=True)
 Values = Mapping[str, object]
+_Side = tuple[str, tuple[float, float] | None, str]  # a parameter, its range and its scale
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,15 @@ class ErrorMap:
     inside: Flags
 
 
+@dataclass(frozen=True)
+class CycleMap:
+    """`values` has one row for each y, and is NaN where no trustworthy cycle was found."""
+
+    x: Floats
+    y: Floats
+    values: Floats
+
+
 def case_of(reactor: str, parameters: Values | None, more: Values) -> Case:
     given = {**(parameters or {}), **more}
     text = given.pop("equations", None) if reactor == "model" else None
@@ -67,7 +80,15 @@ def method_keys(reactor: Reactor, methods: str | Sequence[str] | None, key: str 
     return list(dict.fromkeys(choice.parse(name) for name in names))
 
 
-def _checked_points(reactor: Reactor, at: ArrayLike) -> Floats:
+def _one_method(case: Case, method: str | None) -> str:
+    if not case.reactor.methods:
+        raise refusal(
+            "reactor", case.reactor.key, "has no series", "the others; for this one see cyclic_state and cycle_map"
+        )
+    return method_keys(case.reactor, [method] if method else None, "method")[0]
+
+
+def checked_points(reactor: Reactor, at: ArrayLike) -> Floats:
     allowed = f"up to {MAX_POINTS} numbers from 0 to {exact(reactor.axis_limit)}"
     try:
         points = np.atleast_1d(np.asarray(at, dtype=float))
@@ -86,7 +107,7 @@ def result_of(comparison: Comparison, tolerance: float, at: ArrayLike | None = N
     measured = np.searchsorted(comparison.axis, np.unique(reactor.points(comparison.batch)))
     rows = measured
     if at is not None:
-        points, rows = np.unique(_checked_points(reactor, at), return_inverse=True)
+        points, rows = np.unique(checked_points(reactor, at), return_inverse=True)
         shown = Comparison(comparison.case, list(comparison.approximations), points)
     names = [each.key for each in reactor.outputs]
     curves = {"reference": shown.truth} | {key: each.values for key, each in shown.approximations.items()}
@@ -129,6 +150,11 @@ def solve(
     return result_of(Comparison(case, method_keys(case.reactor, methods)), TOLERANCE.parse(tol), at)
 
 
+def _grid(case: Case, n: int, x: _Side, y: _Side) -> Grid:
+    count = int(MAP_SIZE.parse(n))
+    return Grid(case, grid_axis(case, "x", *x, count), grid_axis(case, "y", *y, count))
+
+
 def error_map(
     reactor: str,
     x: str,
@@ -156,13 +182,13 @@ def error_map(
 
     Ranges and scales default to the sliders'. `progress` is called with the number of cells just finished.
     """
-    case, count = case_of(reactor, parameters, values), int(MAP_SIZE.parse(n))
-    axes = grid_axis(case, "x", x, x_range, x_scale, count), grid_axis(case, "y", y, y_range, y_scale, count)
-    key = method_keys(case.reactor, method and [method], "method")[0]
-    job = ErrorCells(Grid(case, *axes), key, output, MEASURE.parse(measure), TOLERANCE.parse(tol))
+    case = case_of(reactor, parameters, values)
+    grid = _grid(case, n, (x, x_range, x_scale), (y, y_range, y_scale))
+    key = _one_method(case, method)
+    job = ErrorCells(grid, key, output, MEASURE.parse(measure), TOLERANCE.parse(tol))
     done = sweep.run(job, executor, progress)
     fields: tuple[np.ndarray, ...] = (done.values, sweep.STATUS_NAMES[done.statuses], job.inside(done))
-    return ErrorMap(axes[0].values, axes[1].values, *(each.reshape(job.grid.shape) for each in fields))
+    return ErrorMap(grid.x.values, grid.y.values, *(each.reshape(job.grid.shape) for each in fields))
 
 
 def coefficients(
@@ -173,7 +199,7 @@ def coefficients(
     HAM's are Decimals, good to 30 places, because in doubles their sum cancels.
     """
     case = case_of(reactor, parameters, values)
-    key = method_keys(case.reactor, method and [method], "method")[0]
+    key = _one_method(case, method)
     return dict(zip((each.key for each in case.reactor.outputs), series_coefficients(case, key), strict=True))
 
 
@@ -184,3 +210,41 @@ def series_coefficients(case: Case, key: str) -> Sequence[list[float] | list[Dec
     if isinstance(method, HAM) and has_exponential_terms(batch.system):
         return explicit_coefficients(method, batch)
     raise refusal("method", key, "has no list of coefficients", "a power series in t, or HAM for mass-action rates")
+
+
+def steady_states(parameters: Values | None = None, /, **values: object) -> list[SteadyState]:
+    """Every steady state of the stirred tank, by rising X: steady_states(Xf=10, K0=5, alpha0=200, beta=0)."""
+    return steady_states_of(case_of("cstr", parameters, values))
+
+
+def cyclic_state(parameters: Values | None = None, /, *, neighbour: Cycle | None = None, **values: object) -> Cycle:
+    """The reverse-flow reactor's cyclic steady state: cyclic_state(k5=500, start="hot").
+
+    A `neighbour`, the solution for values within 10% of these, saves time.
+    """
+    return solved(case_of("reverse-flow-cycle", parameters, values).values, neighbour)
+
+
+def cycle_map(
+    x: str,
+    y: str,
+    parameters: Values | None = None,
+    /,
+    *,
+    x_range: tuple[float, float] | None = None,
+    y_range: tuple[float, float] | None = None,
+    x_scale: str = "auto",
+    y_scale: str = "auto",
+    n: int = 9,
+    output: str = "peak",
+    executor: Executor | None = None,
+    progress: Callable[[int], object] | None = None,
+    **values: object,
+) -> CycleMap:
+    """The cycle's "peak" temperature or mean "conversion", or the one-way "g_error", over two parameters.
+
+    Each cell is a solve, so an executor pays: cycle_map("k5", "k3", n=21, executor=ThreadPoolExecutor()).
+    """
+    grid = _grid(case_of("reverse-flow-cycle", parameters, values), n, (x, x_range, x_scale), (y, y_range, y_scale))
+    done = sweep.run(CycleCells(grid, QUANTITY.parse(output)), executor, progress)
+    return CycleMap(grid.x.values, grid.y.values, done.values.reshape(grid.shape))

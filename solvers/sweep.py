@@ -80,7 +80,7 @@ def advance(job: Job, progress: Progress, seconds: float) -> None:
     for effort in (Status.PENDING, Status.STIFF, Status.VERY_STIFF):
         waiting = np.flatnonzero(progress.statuses == effort)
         largest = (job.chunk, 2 * WIDTH, 1)[effort]
-        count = min(largest, 4 if effort == Status.PENDING else WIDTH)
+        count = min(largest, 1 if job.chunk < WIDTH else 4 if effort == Status.PENDING else WIDTH)
         while waiting.size:
             started = time.perf_counter()
             cells, waiting = waiting[:count], waiting[count:]

@@ -35,7 +35,12 @@ def _marker(stroke: Stroke) -> Json:
         return {"symbol": "line-ns-open", "size": 10, "color": stroke.colour, "line": {"width": 1}}
     if stroke.marker == "star":
         return {"symbol": "star", "size": 19, "color": style.BLACK, "line": {"color": style.WHITE, "width": 1}}
-    return {"symbol": stroke.marker, "size": 7, "color": stroke.colour}
+    return {
+        "symbol": stroke.marker,
+        "size": 11 if stroke.dash is None and stroke.width > 2 else 7,
+        "color": stroke.colour,
+        "line": {"width": 1.5 * stroke.marker.endswith("open") if stroke.marker else 0},
+    }
 
 
 def _stroked(stroke: Stroke, with_markers: bool) -> Json:

@@ -71,7 +71,11 @@ def _line_style(stroke: Stroke, scale: float) -> dict[str, Any]:
     elif stroke.marker == "star":
         look |= {"marker": "*", "ms": 22 * scale, "mec": style.WHITE, "mew": 0.8 * scale, "clip_on": False, "zorder": 4}
     elif stroke.marker:
-        look |= {"marker": _MARKERS[stroke.marker.removesuffix("-open")], "ms": 6 * scale, "mew": scale}
+        look |= {
+            "marker": _MARKERS[stroke.marker.removesuffix("-open")],
+            "ms": (9 if stroke.dash is None and stroke.width > 2 else 6) * scale,
+            "mew": scale,
+        }
         look |= {"mfc": style.WHITE} if stroke.marker.endswith("-open") else {}
     return look
 

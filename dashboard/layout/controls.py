@@ -116,7 +116,7 @@ def _parameter_groups(reading: Reading) -> list[Component]:
         groups.setdefault(parameter.group, []).append(parameter.key)
     comparing = ["methods", "tol", "stages", "outputs", *(choice.key for choice in reactor.choices)]
     sections = {name: [key for key in keys if key not in comparing] for name, keys in groups.items()}
-    sections["Comparison"] = comparing
+    sections["Comparison" if reactor.methods else "Start-up"] = comparing
     built = ((name, _controls(keys, reading)) for name, keys in sections.items())
     return [html.Section([html.H2(name), *parts], className="group") for name, parts in built if parts]
 

@@ -21,14 +21,16 @@ def _picture(page: Page) -> str:
     """A sketch of the page's own main figure, computed like any other."""
     chart = page.live[0].build(Study(read_link(page, page.picture).strict()))
     shapes = []
-    for panel in chart.panels[:1] if len(chart.panels) < 3 else chart.panels:
+    for panel in chart.panels[-1:] if page.heavy else chart.panels[:1] if len(chart.panels) < 3 else chart.panels:
         y = panel.y if len(chart.panels) < 3 else axes.framing("", [each.lines[0].y for each in chart.panels])
         for line in (line for line in panel.lines if line.name):
             across = (line.x - chart.x.limits[0]) / np.ptp(chart.x.limits) * _WIDTH
             up = np.clip(_HEIGHT - 8 - (line.y - y.limits[0]) / np.ptp(y.limits) * (_HEIGHT - 16), -50, _HEIGHT + 50)
             points = " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(across, up, strict=True) if np.isfinite(b))
             look = (
-                'stroke-width="7" opacity=".4"' if line.stroke.width > 3 else 'stroke-width="2" stroke-dasharray="6 4"'
+                'stroke-width="7" opacity=".4"'
+                if line.stroke.dash == "solid"
+                else 'stroke-width="2" stroke-dasharray="6 4"'
             )
             colour = style.SKY if line.stroke.colour == style.BLUE else line.stroke.colour  # shows in both themes
             shapes.append(f'<polyline points="{points}" fill="none" stroke="{colour}" {look}/>')
@@ -66,7 +68,8 @@ def home(root: str, missing: bool = False) -> Component:
             html.Div(cards[:4], className="cards"),
             *further,
             html.P(
-                "In the pictures, the broad line is the true solution and a dashed one is a series.", className="source"
+                "In the papers' pictures, the broad line is the true solution and a dashed one is a series.",
+                className="source",
             ),
         ],
         className="home",

@@ -1,10 +1,19 @@
 """The stirred tank of Akbari et al. (2018)."""
 
 from functools import cache
+from typing import Any
 
 import sympy
 
-from dashboard.page import Preset, Text
+from dashboard.fields import Numbers
+from dashboard.figures.steady import bifurcation_chart, branch_axis, phase_chart
+from dashboard.options import check_comparison
+from dashboard.page import Controls, Figure, Preset, Tab, Text
+from dashboard.text.symbols import plain_label
+from dashboard.view import View
+from solvers.number_text import readable
+from solvers.parameters import Choice
+from solvers.steady import SteadyState, steady_states_of
 from dashboard.pages import common, cstr_notes
 from dashboard.study import Study
 from dashboard.text import markdown
@@ -36,15 +45,71 @@ def _equations(study: Study) -> str:
     )
 
 
+def _steady_table(study: Study) -> str:
+    states = steady_states_of(study.view.case)
+
+    def eigenvalues(state: SteadyState) -> str:
+        low, high = state.eigenvalues
+        if high.imag:
+            return f"{readable(high.real, 4)} ± {readable(high.imag, 4)} i"
+        return f"{readable(low.real, 4)}, {readable(high.real, 4)}"
+
+    rows = [
+        [markdown.fixed(s.X), markdown.fixed(s.Y), f"{'' if s.stable else 'un'}stable {s.kind}", eigenvalues(s)]
+        for s in states
+    ]
+    restless = (
+        "" if any(state.stable for state in states) else "No steady state is stable, so the tank cannot come to rest."
+    )
+    return markdown.paragraphs("### Steady states", markdown.table(["X", "Y", "kind", "eigenvalues"], rows), restless)
+
+
+def _steady_data(study: Study) -> dict[str, Any]:
+    case = study.view.case
+    states = [vars(s) | {"eigenvalues": [[e.real, e.imag] for e in s.eigenvalues]} for s in steady_states_of(case)]
+    return {"states": states, "parameters": dict(case.values)}
+
+
+def _check(view: View) -> None:
+    check_comparison(view)
+    branch_axis(view)
+
+
 def _figure(number: int, query: str, about: str) -> Preset:
     return Preset(str(number), query, "family" if "family" in query else "comparison", about)
 
 
 PAGE = common.comparison_page(
     CSTR,
+    [
+        Choice(
+            "branch",
+            "Bifurcation parameter",
+            {p.key: plain_label(p) for p in CSTR.parameters if p.group != "Series"},
+            "alpha0",
+        ),
+        Numbers("branch_range", "Its range", 2, 2),
+    ],
+    check=_check,
+    files=common.FILES | {"steady.json": _steady_data},
     summary="A cooled tank whose reactant inhibits its own reaction, solved by Akbari-Ganji's method (AGM).",
     tabs=(
         common.FAMILIES,
+        Tab(
+            "steady",
+            "Steady states",
+            (
+                Controls("branch-controls", ("branch", "branch_range")),
+                Figure(
+                    "phase",
+                    phase_chart,
+                    "Click to choose the initial state. Steady states lie where the nullclines cross.",
+                ),
+                Figure("bifurcation", bifurcation_chart, "Every steady state, as one parameter varies."),
+                Text("steady", _steady_table),
+            ),
+            heavy=True,
+        ),
         common.CONVERGENCE,
         common.equations_tab(Text("model", _equations)),
         common.notes_tab(cstr_notes.notes),
@@ -56,6 +121,17 @@ PAGE = common.comparison_page(
         Preset("Past the radius", "t_end=5", about="The series fails: no order reaches this far"),
         Preset("Fast reaction", "alpha0=5", about="The series fails within the paper's own time range"),
         Preset("Reaching further", "order=12&t_end=10&methods=agm,pade,multistage"),
+        Preset("Three steady states", "t_end=6&alpha0=200&K0=5&beta=0&Xf=10&X0=0.6&branch_range=100,700", "phase"),
+        Preset(
+            "Thermal ignition",
+            "t_end=8&alpha0=70&gamma=5&K0=0.01&beta=2&Xf=1&Yf=0.7&X0=1&Y0=0.7&Kc=0.5&Yc=0.7&Lm=0&branch_range=5,100",
+            "phase",
+        ),
+        Preset(
+            "Oscillation",
+            "t_end=12&alpha0=100&gamma=5&K0=0.01&beta=3.5&Xf=1&Yf=0.7&X0=0.5&Y0=0.9&Kc=3.5&Yc=0.7&Lm=0&branch_range=30,300",
+            "phase",
+        ),
     ),
     paper_figures=(
         _figure(2, "family_values=0.7&family_of=X", "X against time"),

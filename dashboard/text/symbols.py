@@ -34,6 +34,8 @@ def _latex_letter(letter: str) -> str:
 
 def as_latex(symbol: str) -> str:
     """One symbol, for use inside mathematics."""
+    if symbol.endswith("\u0302"):
+        return rf"\hat{{{as_latex(symbol[:-1])}}}"
     marked = re.sub(r"(?<!_)([₀-₉]+)", r"_\1", symbol).translate(_LOW_DIGITS)
     found = re.fullmatch(r"([^\W_]+?)(?:_(\w+)|(\d+))?([′']*)(\(0\))?", marked)
     if not found:

@@ -41,7 +41,7 @@ def control_parameters(
     rate = "β" if source == "paper" else "β_HAM"
     return (
         Parameter(keys[0], "ħ", "convergence control", -0.25, (-10, 10), (-1.2, -0.02), group, source),
-        Parameter(keys[1], rate, "decay rate of the terms", 0.15, (1e-12, 1e12), (0.01, 2), group, source, log=True),
+        Parameter(keys[1], rate, "decay rate", 0.15, (1e-12, 1e12), (0.01, 2), group, source, log=True),
     )
 
 

@@ -12,7 +12,8 @@ class Example(NamedTuple):
 MICHAELIS_MENTEN = Example(
     "Michaelis-Menten",
     """\
-# The enzyme mechanism of Michaelis and Menten (1913); the values are ours.
+# Enzyme kinetics of Michaelis and Menten (1913).
+# The values are ours.
 E + S <-> ES ; kf, kr
 ES -> E + P ; kcat
 E(0) = 0.5
@@ -25,7 +26,8 @@ kcat = 0.5""",
 BATCH = Example(
     "Batch paper",
     """\
-# Motsa and Shateyi (2010); A(0), B(0) and k1 are ours.
+# Motsa and Shateyi (2010).
+# A(0), B(0) and k1 are ours.
 A + B -> C ; k1
 C + B -> D ; k2
 A(0) = 1
@@ -37,7 +39,8 @@ k2 = 0.5""",
 STIRRED_TANK = Example(
     "Stirred-tank paper",
     """\
-# Akbari et al. (2018), with the heat of reaction that their coefficients need.
+# Akbari et al. (2018), with the heat of reaction
+# that their coefficients need.
 X' = Xf - X - r
 Y' = (Yf - Y + beta*r - Kc*(Y - Yc))/(1 + Lm)
 r = alpha0*e*X/(1 + K0*e*X)^2
@@ -58,8 +61,9 @@ Lm = 1.4""",
 RUNAWAY = Example(
     "Adiabatic runaway",
     """\
-# Thermal runaway in the approximation of Frank-Kamenetskii (1939); the values are ours.
-# T is the scaled temperature rise, and B its adiabatic limit.
+# Thermal runaway in the approximation of
+# Frank-Kamenetskii (1939). The values are ours.
+# T is the scaled temperature rise, B its limit.
 r = k*A*exp(T)
 A' = -r
 T' = B*r
@@ -72,7 +76,8 @@ B = 8""",
 ROBERTSON = Example(
     "Robertson's kinetics",
     """\
-# Robertson (1966): a stiff problem, with rate constants nine decades apart.
+# Robertson (1966): a stiff problem, with
+# rate constants nine decades apart.
 A -> B ; k1
 2 B -> B + C ; k2
 B + C -> A + C ; k3
@@ -85,7 +90,8 @@ k3 = 1e4""",
 BRUSSELATOR = Example(
     "An oscillator",
     """\
-# The Brusselator of Prigogine and Lefever (1968); the values are ours.
+# The Brusselator of Prigogine and Lefever (1968).
+# The values are ours.
 x' = a - (b + 1)*x + x^2*y
 y' = b*x - x^2*y
 x(0) = 1

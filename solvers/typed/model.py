@@ -120,7 +120,7 @@ class TypedModel(Reactor):
         # The user's beta keeps its name, and HAM's steps aside.
         hbar, beta = (f"ham.{key}" if key in self._taken else key for key in ("hbar", "beta"))
         order = Parameter("order", "order", "of the series", 8, (1, MAX_ORDER), (1, 40), "Series", integer=True)
-        horizon = Parameter("t_end", "t_end", "last time shown", 5, (1e-15, MAX_TIME), (0.01, 1e3), "Series", log=True)
+        horizon = Parameter("t_end", "t_end", "last time shown", 2, (1e-15, MAX_TIME), (0.01, 1e3), "Series", log=True)
         self.parameters = (order, horizon, *own, *control_parameters("ours", (hbar, beta), "HAM"), STAGES)
         self.methods = by_key(Taylor(), HAM((hbar, beta)), Pade(), Multistage())
         self.outputs = tuple(Quantity(self._key(name), name, "") for name in outline.states)
