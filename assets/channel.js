@@ -2,10 +2,12 @@
 // It also retries when the server is busy or away, and goes on with work that comes in steps.
 window.atlas ??= {};
 
+atlas.root = () => document.querySelector(".brand").getAttribute("href");
+
 atlas.Channel = class {
   // `compose` gives the request at the moment of sending; `receive` takes each reply.
   constructor(name, compose, receive) {
-    Object.assign(this, { name, compose, receive, number: 0, failures: 0, wanted: false, resume: "", lastSent: 0 });
+    Object.assign(this, { name, compose, receive, failures: 0, wanted: false, resume: "" });
     this.flight = null;
     this.paused = false;
   }
@@ -15,7 +17,8 @@ atlas.Channel = class {
     if (!this.wanted) this.wantedSince = performance.now();
     this.wanted = true;
     this.paused = false;
-    this.markStale(true);
+    // Only after a moment, so that a quick update does not flicker.
+    this.fading ??= setTimeout(() => this.markStale(true), 500);
     this.schedule(Math.min(pause, this.wantedSince + longest - performance.now()));
   }
 
@@ -26,28 +29,34 @@ atlas.Channel = class {
     this.timer = setTimeout(() => this.schedule(0), delay);
   }
 
-  send() {
+  async send() {
     if (this.flight || !this.wanted || this.paused) return;
     this.wanted = false;
-    this.flight = { ...this.compose(), number: ++this.number, resume: this.resume };
-    this.watchdog = setTimeout(() => this.lost(), 60000);
-    dash_clientside.set_props(`${this.name}-request`, { data: this.flight });
-  }
-
-  heard(reply, running) {
-    if (!this.flight) return;
-    if (reply?.number === this.flight.number) return this.answered(reply);
-    // The request has ended. If its reply does not follow at once, there is none.
-    clearTimeout(this.grace);
-    if (running === false) this.grace = setTimeout(() => this.lost(), 400);
-  }
-
-  land() {
-    const request = this.flight;
+    const request = (this.flight = { ...this.compose(), resume: this.resume });
+    const reply = await this.post(request).catch(() => null);
     this.flight = null;
-    clearTimeout(this.watchdog);
-    clearTimeout(this.grace);
-    return request;
+    if (reply) this.answered(reply, request);
+    else this.lost();
+  }
+
+  // The same request that Dash's renderer would make for this channel's callback. Going through the renderer adds
+  // about 50 ms to every step of a drag, and it does not say when a request has failed.
+  async post(value) {
+    const [input, output] = [`${this.name}-request`, `${this.name}-reply`];
+    const response = await fetch(`${atlas.root()}_dash-update-component`, {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      signal: AbortSignal.timeout(90000),
+      body: JSON.stringify({
+        output: `${output}.data`,
+        outputs: { id: output, property: "data" },
+        inputs: [{ id: input, property: "data", value }],
+        changedPropIds: [`${input}.data`],
+      }),
+    });
+    // Sending the same again would not help.
+    if (response.status === 413) return { failed: "The boxes hold too much text." };
+    return (await response.json()).response[output].data;
   }
 
   retry(delay) {
@@ -56,13 +65,11 @@ atlas.Channel = class {
   }
 
   lost() {
-    this.land();
     atlas.display.notice("connection", "The server is not answering. Your values are kept, and the page keeps trying.");
     this.retry(Math.min(500 * 2 ** this.failures++, 4000));
   }
 
-  answered(reply) {
-    const request = this.land();
+  answered(reply, request) {
     this.failures = 0;
     atlas.display.notice("connection", "");
     this.receive(reply, request);
@@ -73,7 +80,12 @@ atlas.Channel = class {
     this.resume = reply.unfinished?.token ?? "";
     this.showProgress(reply.unfinished);
     const superseded = this.wanted;
-    if (!superseded && !reply.failed && (reply.figures || reply.blocks)) this.markStale(false);
+    if (!reply.failed && (reply.figures || reply.blocks)) {
+      // Even an answer that has been overtaken shows that the figures are keeping up.
+      clearTimeout(this.fading);
+      this.fading = superseded ? setTimeout(() => this.markStale(true), 700) : null;
+      this.markStale(false);
+    }
     if (reply.unfinished) this.wanted = true;
     if (this.timer === null) this.send();
   }
@@ -86,8 +98,8 @@ atlas.Channel = class {
 
   markStale(stale) {
     for (const element of document.querySelectorAll(`[data-channel="${this.name}"]:not(.working)`)) {
-      // What a closed tab holds stays stale until that tab is next computed.
-      if (stale || !element.closest("[role=tabpanel]:not(.open)")) element.classList.toggle("stale", stale);
+      // What a closed tab holds is stale until that tab is next computed.
+      element.classList.toggle("stale", stale || Boolean(element.closest("[role=tabpanel]:not(.open)")));
     }
   }
 

@@ -43,10 +43,17 @@ atlas.controls = (() => {
 
     setScales: (given) => (scales = given),
 
-    // Before new controls replace the old ones. The editor of a typed model stays.
-    forget() {
-      for (const key of seen.field.keys()) if (key !== "equations") seen.field.delete(key);
-      seen.slider.clear();
+    // Note the values of the controls in these components, which are about to be shown.
+    expect(part) {
+      if (Array.isArray(part)) return part.forEach((each) => this.expect(each));
+      const { id, value, children } = part?.props ?? {};
+      seen[id?.type]?.set(id.key, value);
+      if (children) this.expect(children);
+    },
+
+    // A typed model's controls may go.
+    keepOnly(keys) {
+      for (const known of Object.values(seen)) for (const key of known.keys()) if (!keys.includes(key)) known.delete(key);
     },
 
     // The edits among the controls' current values, as [key, text, whether a slider made it].

@@ -5,6 +5,8 @@ atlas.figures = (() => {
   const drawn = new Map(); // by element: its figure as text, and the width it was drawn at
   const PRINT = { width: 345, height: 330 };
   let darkColours = {};
+  const waiting = new Set();
+  let drawing = false;
   let printing = false;
 
   const config = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: "reset" };
@@ -87,6 +89,24 @@ atlas.figures = (() => {
     }).observe(plot);
   }
 
+  // One figure a frame, so that the first is seen while the others are drawn. In a drag, those out of sight wait.
+  function drawNext() {
+    const inSight = (plot) => {
+      const { top, bottom } = plot.getBoundingClientRect();
+      return top < innerHeight - 40 && bottom > 0;
+    };
+    const plot = [...waiting].find(inSight) ?? (atlas.view.dragging ? null : waiting.values().next().value);
+    drawing = Boolean(plot);
+    if (!plot) return;
+    waiting.delete(plot);
+    // A hidden tab gets no frames, hence the timer too.
+    let called = false;
+    const next = () => !called && (called = true) && setTimeout(drawNext);
+    requestAnimationFrame(next);
+    setTimeout(next, 100);
+    draw(plot);
+  }
+
   function redrawAll() {
     for (const [plot, state] of drawn) {
       state.width = null;
@@ -100,6 +120,7 @@ atlas.figures = (() => {
   }
 
   addEventListener("themechange", redrawAll);
+  addEventListener("scroll", () => atlas.figures.catchUp(), { passive: true });
   addEventListener("beforeprint", () => setPrinting(true));
   addEventListener("afterprint", () => setPrinting(false));
 
@@ -119,7 +140,14 @@ atlas.figures = (() => {
       const text = JSON.stringify(figure);
       if (text === drawn.get(plot).text && drawn.get(plot).width) return;
       drawn.get(plot).text = text;
-      draw(plot);
+      waiting.add(plot);
+      this.catchUp();
+    },
+
+    catchUp: () => drawing || drawNext(),
+
+    get idle() {
+      return waiting.size === 0;
     },
   };
 })();

@@ -9,7 +9,7 @@ atlas.view = (() => {
   let outcomeQuery = null;
   let playing = null;
 
-  const address = () => `${spec.root}${spec.page}${query ? "?" : ""}${query}`;
+  const address = () => `${atlas.root()}${spec.page}${query ? "?" : ""}${query}`;
   const without = (text, pattern) => text.split("&").filter((pair) => !pattern.test(pair)).join("&");
   const forMap = (text) => without(text, /^(tab|pin|family\w*|t|phase|branch\w*)=/);
 
@@ -45,14 +45,22 @@ atlas.view = (() => {
     if (query !== outcomeQuery) for (const each of document.querySelectorAll(".outcome")) each.textContent = "";
     if (show) document.getElementById(show)?.scrollIntoView({ behavior: "smooth", block: "nearest" });
     if (query === previous) return;
-    // The map and the tab follow a drag now and then; heavy work waits for it to pause.
-    const slow = spec.heavy || spec.heavyTabs.includes(accepted.tab);
-    if (previous === undefined || forMap(query) !== forMap(previous)) channels.map.want(dragging ? 140 : 0, spec.heavy ? Infinity : 700);
-    channels.tab.want(dragging && !playing ? 200 : 0, slow ? Infinity : 900);
+    if (previous === undefined || forMap(query) !== forMap(previous)) keepUp("map", "#figure-map", spec.heavy);
+    keepUp("tab", "[role=tabpanel].open", spec.heavy || spec.heavyTabs.includes(accepted.tab));
+  }
+
+  // The map and the tab follow a drag now and then. If they are heavy or out of sight, they wait for it to pause.
+  function keepUp(channel, selector, heavy) {
+    const { top, bottom } = document.querySelector(selector).getBoundingClientRect();
+    const keepsUp = !heavy && top < innerHeight && bottom > 0;
+    const ownSlider = channel === "tab" && document.activeElement.closest(selector);
+    // Not quite at once, so that the curves are painted first.
+    if (!dragging || ownSlider) channels[channel].want(60, 60);
+    else channels[channel].want(keepsUp ? 200 : 350, keepsUp ? 600 : Infinity);
   }
 
   function show(name, reply) {
-    if (reply.version !== spec.version) atlas.display.notice("version", "The server has been upgraded. Reload this page; your values are in its address.");
+    if (reply.version && reply.version !== spec.version) atlas.display.notice("version", "The server has been upgraded. Reload this page; your values are in its address.");
     if (!reply.busy) atlas.display.notice(name, reply.failed ? `The ${{ main: "curves", map: "map", tab: "tab", action: "search" }[name]} could not be computed. ${reply.failed}` : "");
     if (reply.headline) atlas.display.headline(reply.headline);
     if (dragging) atlas.display.holdHeight(true);
@@ -62,7 +70,8 @@ atlas.view = (() => {
 
   function mainReply(reply, request) {
     if (reply.controls) {
-      atlas.controls.forget();
+      atlas.controls.keepOnly(Object.keys(reply.state.texts));
+      atlas.controls.expect(Object.values(reply.controls));
       atlas.controls.setScales(reply.sliders);
       for (const [id, children] of Object.entries(reply.controls)) dash_clientside.set_props(id, { children });
       // The editor keeps what has been typed since.
@@ -77,7 +86,6 @@ atlas.view = (() => {
   }
 
   function tabReply(reply, request) {
-    // A tab that has been left since is drawn all the same; it stays marked as stale.
     show("tab", reply);
     if (playing && !reply.busy && !reply.unfinished && request.query === query) setTimeout(playOn, 30);
   }
@@ -184,14 +192,25 @@ atlas.view = (() => {
 
     setDragging(value) {
       dragging = value;
-      if (!value) atlas.display.holdHeight(false);
+      if (value) return;
+      atlas.display.holdHeight(false);
+      atlas.figures.catchUp();
+    },
+
+    get dragging() {
+      return dragging;
+    },
+
+    // Whether the page shows all that its controls ask for.
+    get settled() {
+      return Boolean(channels) && !addressTimer && atlas.figures.idle && Object.values(channels).every((each) => each.idle);
     },
 
     get link() {
       return location.origin + address();
     },
 
-    fileLink: (name, more = "") => `${spec.root}api/${spec.page}/${name}?${[query, more].filter(Boolean).join("&")}`,
+    fileLink: (name, more = "") => `${atlas.root()}api/${spec.page}/${name}?${[query, more].filter(Boolean).join("&")}`,
 
     get accepted() {
       return accepted;

@@ -5,22 +5,22 @@ atlas.channels = {};
 window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
   atlas: {
     open() {
-      const root = document.querySelector(".brand").getAttribute("href");
+      const root = atlas.root();
       const page = decodeURIComponent(location.pathname.slice(root.length)).replace(/[.,;:!/)\]>"' ]+$/, "").toLowerCase();
       document.querySelector(`.masthead nav a[href="${root}${CSS.escape(page)}"]`)?.setAttribute("aria-current", "page");
-      atlas.channels.page = new atlas.Channel("page", () => ({ page, query: location.search.slice(1) }), () => {});
+      const show = ({ children, spec, failed }) => {
+        dash_clientside.set_props("content", { children: children ?? failed });
+        const whenThere = () => (document.querySelector(".workbench") ? atlas.view.start(spec) : setTimeout(whenThere, 10));
+        if (!spec) return;
+        atlas.controls.expect(children);
+        whenThere();
+      };
+      atlas.channels.page = new atlas.Channel("page", () => ({ page, query: location.search.slice(1) }), show);
       atlas.channels.page.want();
     },
 
-    changed(fields, sliders, spec) {
+    changed() {
       for (const [key, text] of atlas.controls.edits(dash_clientside.callback_context.inputs_list)) atlas.view.edited(key, text);
-      if (!atlas.view.accepted) atlas.view.start(spec);
-      return dash_clientside.no_update;
-    },
-
-    heard(reply, running) {
-      const name = dash_clientside.callback_context.inputs_list[0].id.replace("-reply", "");
-      atlas.channels[name].heard(reply, running);
     },
   },
 });

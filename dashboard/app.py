@@ -10,13 +10,11 @@ from typing import Any
 
 import dash
 import flask
-from dash import ALL, ClientsideFunction, Input, Output, State
+from dash import ALL, ClientsideFunction, Input, Output
 
-from dashboard.layout.frame import CHANNELS, document, frame
-from dashboard.layout.home import home
-from dashboard.layout.workbench import workbench
+from dashboard.layout.frame import document, frame
 from dashboard.pages import PAGES
-from dashboard.replies import answer, read_address
+from dashboard.replies import CHANNELS, answer
 from dashboard.settings import Settings
 from dashboard.web import api, cache, compression, guards
 
@@ -45,34 +43,17 @@ def _browser(function: str) -> ClientsideFunction:
 def _register_callbacks(app: dash.Dash, settings: Settings) -> None:
     root = app.config.requests_pathname_prefix
 
-    def show_page(address: dict[str, Any]) -> Any:
-        key, reply = str(address.get("page")), {"number": address.get("number")}
-        if key not in PAGES:
-            return reply, home(root, missing=bool(key))
-        return reply, workbench(read_address(PAGES[key], str(address.get("query", ""))), root)
-
     def replier(channel: str) -> Callable[[dict[str, Any]], Any]:
-        return lambda request: answer(channel, request, settings.time_limit)
+        return lambda request: answer(channel, request, settings.time_limit, root)
 
     app.clientside_callback(_browser("open"), Input("content", "id"))
-    # Only a callback with an output is called for components that arrive with a page, so this one names one.
     controls = [Input({"type": kind, "key": ALL}, "value") for kind in ("field", "slider")]
-    app.clientside_callback(_browser("changed"), Output("spec", "storage_type"), *controls, State("spec", "data"))
-    for channel in ("page", *CHANNELS):
-        # `running` ends on a network failure too, which is how the browser learns of one.
+    app.clientside_callback(_browser("changed"), *controls, prevent_initial_call=True)
+    # assets/channel.js calls these.
+    for channel in CHANNELS:
         app.callback(
-            Output(f"{channel}-reply", "data"),
-            *([Output("content", "children")] if channel == "page" else []),
-            Input(f"{channel}-request", "data"),
-            running=[(Output(f"{channel}-running", "data"), True, False)],
-            prevent_initial_call=True,
-        )(show_page if channel == "page" else replier(channel))
-        app.clientside_callback(
-            _browser("heard"),
-            Input(f"{channel}-reply", "data"),
-            Input(f"{channel}-running", "data"),
-            prevent_initial_call=True,
-        )
+            Output(f"{channel}-reply", "data"), Input(f"{channel}-request", "data"), prevent_initial_call=True
+        )(replier(channel))
 
 
 def create_app(settings: Settings | None = None) -> dash.Dash:

@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 
 from tqdm import tqdm
 
+from dashboard.executors import executor_for
 from dashboard.exports.files import FIGURE_FILES, exported, request_fields
 from dashboard.links import TRAILING, pairs_of
 from dashboard.page import Page
@@ -18,7 +19,6 @@ from dashboard.pages import PAGES
 from dashboard.study import Study
 from dashboard.view import View, read_pairs
 from solvers.api import MAP_SIZE
-from dashboard.executors import executor_for
 from solvers.parameters import InputError, quoted, refusal
 
 

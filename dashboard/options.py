@@ -10,6 +10,7 @@ from solvers.comparison import sentence_case
 from solvers.error_cells import ErrorCells
 from solvers.grid import Grid, grid_axis
 from solvers.measures import MEASURE, TOLERANCE
+from solvers.number_text import exact
 from solvers.parameters import Choice, InputError, Parameter
 from solvers.reactor import Quantity, Reactor
 
@@ -84,7 +85,7 @@ def family_values(view: View) -> list[float]:
     """The values given, or else a few round ones about the current value."""
     parameter = view.reactor.numbers[view["family"]]
     try:
-        if given := [parameter.parse(value) for value in view["family_values"]]:
+        if given := [parameter.parse(exact(value)) for value in view["family_values"]]:
             return list(dict.fromkeys(given))
     except InputError as error:
         raise InputError("family_values", f"In family_values, {error}") from None

@@ -59,7 +59,7 @@ class Tab(NamedTuple):
     key: str
     label: str
     items: tuple[Item, ...]
-    # Waits for a pause in a drag, and takes its turn with the server's other heavy work.
+    # Waits for a pause in a drag.
     heavy: bool = False
 
 

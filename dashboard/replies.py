@@ -1,33 +1,36 @@
 """The server's side of a page: one reply for each request on a channel.
 
-`main` carries the verdict and the live figures, `map` the map, `tab` the open tab and `action` a button's work.
-They are separate so that slow work never holds up the curves.
+`page` carries the layout, `main` the verdict and the live figures, `map` the map, `tab` the open tab and `action`
+a button's work. They are separate so that slow work never holds up the curves.
 """
 
 from collections.abc import Iterable
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import flask
 
 from dashboard.exports.files import request_fields
+from dashboard.figures.style import DARK
 from dashboard.figures.to_plotly import to_plotly
 from dashboard.layout.controls import control_slots, slider_scales
-from dashboard.layout.workbench import browser_state
+from dashboard.layout.home import home
+from dashboard.layout.workbench import workbench
 from dashboard.page import Action, Figure, Item, Page, Text
 from dashboard.pages import PAGES
 from dashboard.settings import MAX_LINK_LENGTH
 from dashboard.study import NotReady, Study
 from dashboard.text import markdown
 from dashboard.text.symbols import assignments
-from dashboard.view import EQUATIONS, Reading, View, read_link, read_pairs
+from dashboard.view import DEPENDENTS, EQUATIONS, Reading, View, read_link, read_pairs
 from dashboard.web import cache
-from dashboard.web.capacity import Busy, heavy_turn
+from dashboard.web.capacity import Busy, heavy_turn, note_slider_move
 from dashboard.web.guards import FAILED
 from solvers.deadline import TimeLimit, time_limit
 from solvers.parameters import InputError
 
 Json = dict[str, Any]
+CHANNELS = ("page", "main", "map", "tab", "action")
 _MOST_FIELDS = 400
 
 
@@ -46,6 +49,36 @@ def _text(request: Json, name: str) -> str:
     if not isinstance(value, str):
         raise InputError(name, f"{name} must be text.")
     return value
+
+
+def _browser_state(reading: Reading) -> dict[str, Any]:
+    """What the browser needs to take over a view that was read from a link."""
+    view = reading.view
+    used = {key: f" The figures use {view.texts[key] or 'the automatic choice'}." for key in reading.problems}
+    used[EQUATIONS] = " The figures show the last model that could be read."
+    return {
+        "query": view.query,
+        "texts": view.texts | reading.refused,
+        "accepted": view.texts,
+        "problems": {key: message + used[key] for key, message in reading.problems.items()},
+        "notices": reading.unknown,
+        "pin": view.fields["pin"].text(view.case) if "pin" in view.fields else "",
+    }
+
+
+def _browser_spec(reading: Reading) -> Json:
+    """What the browser needs to know of a page, once."""
+    view, page = reading.view, reading.view.page
+    return {
+        "page": page.key,
+        "version": cache.version(),
+        "state": _browser_state(reading),
+        "sliders": slider_scales(view),
+        "dependents": DEPENDENTS,
+        "heavyTabs": [tab.key for tab in page.tabs if tab.heavy],
+        "heavy": page.heavy,
+        "dark": DARK,
+    }
 
 
 def _built(study: Study, items: Iterable[Item], reply: Json) -> None:
@@ -79,7 +112,7 @@ def _main(request: Json, before: View, reply: Json) -> View:
         reading = read_pairs(page, pairs, before)
     else:
         raise InputError("texts", f"texts must map up to {_MOST_FIELDS} keys to text.")
-    reply["state"] = browser_state(reading)
+    reply["state"] = _browser_state(reading)
     if reading.view.reactor.identity != before.reactor.identity:
         reply |= {"controls": control_slots(reading), "sliders": slider_scales(reading.view)}
     return reading.view
@@ -88,13 +121,16 @@ def _main(request: Json, before: View, reply: Json) -> View:
 def _fill(channel: str, request: Json, study: Study, reply: Json) -> None:
     view, page = study.view, study.view.page
     if channel == "main":
+        note_slider_move()
         reply["headline"] = page.headline(study)._asdict()
         _built(study, page.live, reply)
     elif channel == "map":
-        _built(study, [page.map], reply)
+        with heavy_turn():
+            _built(study, [page.map], reply)
     elif channel == "tab":
         tab = page.tab(view["tab"])
-        with heavy_turn() if tab.heavy else nullcontext():
+        # A heavy page's light tabs only draw what is already solved, and playing them must not wait for the map.
+        with nullcontext() if page.heavy and not tab.heavy else heavy_turn():
             _built(study, [Text("report-head", _parameter_report), Text("report-table", page.table), *tab.items], reply)
     elif isinstance(action := page.items.get(_text(request, "name")), Action):
         with heavy_turn():
@@ -102,26 +138,34 @@ def _fill(channel: str, request: Json, study: Study, reply: Json) -> None:
         reply |= {"link": view.changed(**changes).query, "outcome": outcome}
 
 
-def answer(channel: str, request: Json, seconds: float) -> Json:
-    """Always a reply, whatever went wrong: the browser sends nothing more on a channel until it has one."""
-    reply: Json = {
-        "number": request.get("number") if isinstance(request.get("number"), int) else 0,
-        "version": cache.version(),
-    }
+def _serve(channel: str, request: Json, seconds: float, root: str, reply: Json) -> None:
+    key, query = _text(request, "page"), _text(request, "query")
+    if channel == "page":
+        flask.g.address = f"{key}?{query}"[:MAX_LINK_LENGTH]
+        if key in PAGES:
+            reading = read_address(PAGES[key], query)
+            reply |= {"children": workbench(reading), "spec": _browser_spec(reading)}
+        else:
+            reply["children"] = home(root, missing=bool(key))
+        return
+    if key not in PAGES:
+        raise InputError("page", f"page must be one of {', '.join(PAGES)}.")
+    reading = read_link(PAGES[key], query)
+    view = _main(request, reading.view, reply) if channel == "main" else reading.strict()
+    flask.g.address = view.address
+    study = Study(view, seconds=seconds, stepwise=True, resume=_text(request, "resume"))
+    with suppress(NotReady):
+        _fill(channel, request, study, reply)
+    if study.unfinished:
+        reply["unfinished"] = study.unfinished._asdict()
+
+
+def answer(channel: str, request: Json, seconds: float, root: str) -> Json:
+    """Always a reply, whatever went wrong, so that the page can say what it was."""
+    reply: Json = {"version": cache.version()}
     try:
-        if (key := _text(request, "page")) not in PAGES:
-            raise InputError("page", f"page must be one of {', '.join(PAGES)}.")
         with time_limit(seconds):
-            reading = read_link(PAGES[key], _text(request, "query"))
-            view = _main(request, reading.view, reply) if channel == "main" else reading.strict()
-            flask.g.address = view.address
-            study = Study(view, seconds=seconds, stepwise=True, resume=_text(request, "resume"))
-            try:
-                _fill(channel, request, study, reply)
-            except NotReady:
-                assert study.unfinished
-            if study.unfinished:
-                reply["unfinished"] = study.unfinished._asdict()
+            _serve(channel, request, seconds, root, reply)
     except Busy as busy:
         reply["busy"] = str(busy)
     except (InputError, TimeLimit) as refusal:

@@ -10,9 +10,9 @@ from dashboard.study import Study
 from dashboard.view import read_link
 from solvers import steady_states
 from solvers.case import Case
+from solvers.comparison import Comparison
 from solvers.cycle.one_way import one_way
 from solvers.reactors.reverse_flow_cycle import REVERSE_FLOW_CYCLE
-from solvers.comparison import Comparison
 
 
 def warm_up() -> None:

@@ -38,12 +38,12 @@ def _step(x: Any) -> Any:
 _NUMERIC: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
     **{
         name: (getattr(math, name), getattr(np, name))
-        for name in "exp log log10 sqrt sin cos tan sinh cosh tanh".split()
-    },  # noqa: SIM905
+        for name in ["exp", "log", "log10", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh"]
+    },
     **{
         f"a{name}": (getattr(math, f"a{name}"), getattr(np, f"arc{name}"))
-        for name in "sin cos tan sinh cosh tanh".split()
-    },  # noqa: SIM905
+        for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]
+    },
     "power": (math.pow, np.float_power),
     "Abs": (abs, np.abs),
     "sign": (np.sign, np.sign),

@@ -94,7 +94,7 @@ def run_scipy(
         return Run(values, "the equations have no finite value at the start, t = 0")
     done = int(np.searchsorted(times, 0.0, side="right"))
     values[:, :done] = start[:, None]
-    floor = tolerance * float(negligible(start[:, None])[0]) * 1e-2
+    floor = tolerance * float(negligible(start[:, None])[0]) * (1e-2 if solver == "LSODA" else 1.0)
     time, state, restarts = 0.0, start, 0
     begin = partial(getattr(integrate, solver), rates, t_bound=times[-1], rtol=tolerance, atol=floor)
     with np.errstate(all="ignore"):
@@ -132,8 +132,8 @@ def scipy_reference(batch: Batch, at: Floats, max_steps: int = SCIPY_STEPS) -> R
     rates = batch.system.right_hand_side(batch.first(), dust=1e-9 * float(negligible(batch.start)[0]))
     taylor = _stepped(batch, at, _FINE._replace(tolerance=1e-14, order=20, probe=20), 8)
     gentle = taylor.finished[0] and taylor.steps[0] <= _EXPLICIT_STEPS
-    solver = "DOP853" if gentle else "LSODA"
-    values, failure = run_scipy(solver, rates, start, times, 1e-13, max_steps)
+    solver, tolerance = ("DOP853", 1e-12) if gentle else ("LSODA", 1e-13)
+    values, failure = run_scipy(solver, rates, start, times, tolerance, max_steps)
     solved = np.isfinite(values).all(axis=0)
     if np.isfinite(taylor.values[:, solved]).all():
         second, route = Run(taylor.values[:, :, 0], ""), "a Taylor integrator"
@@ -151,5 +151,5 @@ def scipy_reference(batch: Batch, at: Floats, max_steps: int = SCIPY_STEPS) -> R
             "sensitive to rounding"
         )
     accuracy = max(finite_size(gap), _BEST_ACCURACY * finite_size(values))
-    method = f"SciPy {solver} at tolerance 10⁻¹³, checked against {route}"
+    method = f"SciPy {solver} at tolerance {readable(tolerance)}, checked against {route}"
     return Reference(values[:, :, None], accuracy, method, failure)

@@ -147,7 +147,9 @@ class _Plane:
                 middle = (low + high) / 2
                 same = np.sign(self.mismatch(middle)) == low_sign
                 low, high = np.where(same, middle, low), np.where(same, high, middle)
-            curves.append(low)
+            # Where gamma or alpha0 reaches zero the function jumps, and a contour there is no solution.
+            pieces = np.ma.clump_unmasked(np.ma.masked_greater(np.abs(self.mismatch(low)), 1e-8))
+            curves += [low[:, piece] for piece in pieces if piece.stop - piece.start > 1]
         return curves
 
     def crossing(self, start: Floats, end: Floats, test: int) -> Floats | None:

@@ -1,4 +1,10 @@
+import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
+
+from benchmarks.server import launched_browser, running
+from tests.visitor import Visitor
+from tests.web import app_with
 
 # Seeded, so that a failure can be repeated.
 settings.register_profile(
@@ -10,3 +16,38 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def client(tmp_path_factory):
+    """The application in this process, with a cache of its own."""
+    return app_with(cache_folder=tmp_path_factory.mktemp("cache")).test_client()
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """The real thing: gunicorn with two workers."""
+    with running(tmp_path_factory.mktemp("server")) as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        # lab.test is this machine, but as a plain-http address that the browser does not trust with its clipboard.
+        yield launched_browser(playwright, "--host-resolver-rules=MAP lab.test 127.0.0.1")
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens an address in a new browser profile. The test fails on a console error or a request to another host."""
+    visitors = []
+
+    def opened(address, **options):
+        visitors.append(Visitor(browser, address, **options))
+        return visitors[-1]
+
+    yield opened
+    for visitor in visitors:
+        visitor.page.context.close()
+    assert [complaint for visitor in visitors for complaint in visitor.complaints] == []

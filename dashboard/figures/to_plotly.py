@@ -113,6 +113,7 @@ def _axis(axis: Axis, fixed: bool) -> Json:
         "type": "log" if axis.log else "linear",
         "fixedrange": fixed, "gridcolor": style.GRID, "linecolor": style.MUTED, "tickcolor": style.MUTED,
         "ticks": "outside", "ticklen": 3, "zeroline": False, "exponentformat": "power", "tickangle": 0,
+        "ticklabeloverflow": "allow",  # the margins have room, and measuring every label is slow
     }  # fmt: skip
     if axis.log:
         ticks = log_ticks(axis.limits)

@@ -1,13 +1,11 @@
-"""What surrounds every page: the HTML document, the navigation and the stores that talk to the server."""
+"""What surrounds every page: the HTML document and its navigation."""
 
 import html as escaping
 
-from dash import dcc, html
+from dash import html
 
 from dashboard.layout.controls import Component
 from dashboard.pages import PAGES
-
-CHANNELS = ("main", "map", "tab", "action")
 
 # Plain links: each page is a document of its own, so the browser's back and forward need no help between them.
 _DOCUMENT = """<!DOCTYPE html>
@@ -47,7 +45,4 @@ def document(root: str, version: str, plotly_version: str) -> str:
 
 
 def frame() -> Component:
-    stores = [
-        dcc.Store(id=f"{channel}-{part}") for channel in ("page", *CHANNELS) for part in ("request", "reply", "running")
-    ]
-    return html.Div([html.Main(id="content", tabIndex=-1), *stores])
+    return html.Main(id="content", tabIndex=-1)

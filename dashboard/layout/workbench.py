@@ -3,15 +3,13 @@
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import dcc, html
+from dash import html
 
 from dashboard.exports.citation import full_citation
 from dashboard.exports.files import SIZE
-from dashboard.figures.style import DARK
-from dashboard.layout.controls import Component, control_slots, data, dom_id, field_id, problem_line, slider_scales
+from dashboard.layout.controls import Component, control_slots, data, dom_id, field_id, problem_line
 from dashboard.page import Action, Controls, Figure, Item, Page, Preset, Tab
-from dashboard.view import DEPENDENTS, EQUATIONS, Reading
-from dashboard.web import cache
+from dashboard.view import EQUATIONS, Reading
 
 _FILE_LABELS = {
     "curves.csv": "Curves, CSV",
@@ -126,35 +124,9 @@ def _editor(reading: Reading) -> Component:
     return html.Div([label, box, problem_line()], className="sheet control editor", **data(key=EQUATIONS))
 
 
-def browser_state(reading: Reading) -> dict[str, Any]:
-    """What the browser needs to take over a view that was read from a link."""
-    view = reading.view
-    used = {key: f" The figures use {view.texts[key] or 'the automatic choice'}." for key in reading.problems}
-    used[EQUATIONS] = " The figures show the last model that could be read."
-    return {
-        "query": view.query,
-        "texts": view.texts | reading.refused,
-        "accepted": view.texts,
-        "problems": {key: message + used[key] for key, message in reading.problems.items()},
-        "notices": reading.unknown,
-        "pin": view.fields["pin"].text(view.case) if "pin" in view.fields else "",
-    }
-
-
-def workbench(reading: Reading, root: str) -> Component:
+def workbench(reading: Reading) -> Component:
     view, page, slots = reading.view, reading.view.page, control_slots(reading)
     paper = view.reactor.paper
-    spec = {
-        "page": page.key,
-        "root": root,
-        "version": cache.version(),
-        "state": browser_state(reading),
-        "sliders": slider_scales(view),
-        "dependents": DEPENDENTS,
-        "heavyTabs": [tab.key for tab in page.tabs if tab.heavy],
-        "heavy": page.heavy,
-        "dark": DARK,
-    }
     figures = [
         html.Span("Figure", className="source"),
         *(_preset(each, f"Figure {each.label}") for each in page.paper_figures),
@@ -200,7 +172,7 @@ def workbench(reading: Reading, root: str) -> Component:
                 _figure(page.live[1], "main", "second"),
                 html.Div(settings, className="sheet map-settings"),
             ],
-            className="pair top",
+            className="pair top typed" if EQUATIONS in view.fields else "pair top",
         ),
         html.P(id="basis", className="source"),
         *_tabs(page, slots),
@@ -217,7 +189,6 @@ def workbench(reading: Reading, root: str) -> Component:
             html.Div(main, className="results"),
             html.Section([drawer, html.Div(side, id="side-panel")], className="side", **_aria(label="Controls")),
             _export_dialog(),
-            dcc.Store(id="spec", data=spec),
         ],
         className="workbench",
     )

@@ -48,9 +48,10 @@ def _peak(study: Study) -> str:
             return values(batch, times[:, None]).values[row, :, 0]
 
         with np.errstate(all="ignore"):
-            return find_peak(curve, comparison.axis, 100 * comparison.reference.accuracy)
+            return find_peak(curve, comparison.axis, 1000 * comparison.reference.accuracy)
 
-    truth = found(BATCH.reference)
+    quick = BATCH.references(batch, comparison.at).accuracy[0] < np.inf
+    truth = found(BATCH.references if quick else BATCH.reference)
     peaks = [("Reference", truth, "")]
     for each in comparison.approximations.values():
         peak = found(each.method.evaluate)

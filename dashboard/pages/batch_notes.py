@@ -15,7 +15,7 @@ def notes(study: Study) -> str:
     usual, view = Case.default(BATCH), study.view
 
     def error(rows: int = 4, **values: object) -> str:
-        return readable(study.compare(usual.changed(values), ["ham"]).approximations["ham"].gaps[:rows].max(), 2)
+        return readable(study.compare(usual.changed(values), ["ham"]).approximations["ham"].gaps[:rows].max(), 3)
 
     def start(variant: str) -> str:
         return readable(

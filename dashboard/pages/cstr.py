@@ -9,17 +9,17 @@ from dashboard.fields import Numbers
 from dashboard.figures.steady import bifurcation_chart, branch_axis, phase_chart
 from dashboard.options import check_comparison
 from dashboard.page import Controls, Figure, Preset, Tab, Text
-from dashboard.text.symbols import plain_label
-from dashboard.view import View
-from solvers.number_text import readable
-from solvers.parameters import Choice
-from solvers.steady import SteadyState, steady_states_of
 from dashboard.pages import common, cstr_notes
 from dashboard.study import Study
 from dashboard.text import markdown
 from dashboard.text.formulas import aligned, equation_lines, start_lines, typeset
+from dashboard.text.symbols import plain_label
+from dashboard.view import View
 from solvers.methods.agm import condition
+from solvers.number_text import readable
+from solvers.parameters import Choice
 from solvers.reactors.cstr import CSTR
+from solvers.steady import SteadyState, steady_states_of
 from solvers.system import System, symbols
 
 

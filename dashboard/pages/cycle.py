@@ -233,7 +233,7 @@ PAGE = Page(
     presets=(
         Preset("A lit bed", ""),
         Preset("Cold start", "start=cold"),
-        Preset("Too lean", "k5=250", about="Too little heat: the bed goes out"),
+        Preset("Too lean", "k5=200", about="Too little heat: the bed goes out"),
         Preset("Fast switching", "k3=20"),
         Preset("Never settling", "k4=0.17", "start-up", "With more cooling the hot zone wanders"),
         Preset("Where g = 1 holds", "eps_hat=0.001&tab=one-way", "one-way"),

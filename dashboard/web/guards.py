@@ -54,9 +54,10 @@ def _check_callback(app: dash.Dash) -> None:
         flask.abort(415, "Compressed requests are not accepted, since their size is unknown.")
     try:
         body = flask.request.get_json(silent=True)
-        expected = app.callback_map[body["output"]]
-        valid = "callback" in expected and len(body["inputs"]) == 1 and isinstance(body["inputs"][0]["value"], dict)
-    except (KeyError, TypeError, RecursionError):
+        (given,), output = body["inputs"], body["outputs"]
+        known = "callback" in app.callback_map[body["output"]] and f"{output['id']}.{output['property']}" == body["output"]
+        valid = known and isinstance(given["value"], dict)
+    except (KeyError, TypeError, ValueError, RecursionError):
         valid = False
     if not valid:
         flask.abort(400, "This is not a request that our pages make.")

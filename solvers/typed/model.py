@@ -183,7 +183,10 @@ class TypedModel(Reactor):
         return self._spread(batch, count) if batch.values["time_axis"] == "log" else super().points(batch, count)
 
     def plot_points(self, batch: Batch) -> Floats:
-        dense = self._spread(batch, 257) if self.log_axis(batch.values) else super().points(batch, 513)
+        # An oscillation needs more points than a decay: a few for each of the solution's own time scales.
+        scales = float(self.horizon(batch)[0] / natural_unit(batch, np.ones(1))[0])
+        count = 1 + (256 if scales < 20 else 512 if scales < 100 else 1024)
+        dense = self._spread(batch, 257) if self.log_axis(batch.values) else super().points(batch, count)
         return np.unique(np.vstack([dense, self.points(batch)]), axis=0)
 
     @cached_property

@@ -27,7 +27,7 @@ def test_equations_against_the_same_written_by_hand():
         return [-r, 40 * r - (y[1] - 300)]
 
     expected = solve_ivp(rates, (0, 5), [1, 300], "Radau", rtol=1e-12, atol=1e-12).y[:, -1]
-    result = solve(text, methods="taylor,ham,pade,multistage")
+    result = solve(text, t_end=5, methods="taylor,ham,pade,multistage")
     assert [curve[-1] for curve in result.curves["reference"].values()] == pytest.approx(expected, abs=1e-8)
     assert result.errors["multistage"] < 1e-7
 
@@ -100,11 +100,11 @@ def test_the_papers_equal_their_own_pages(example, page, theirs):
 def test_robertson_over_many_decades():
     result = solve(gallery.ROBERTSON.equations, t_end=1e11, at=[40, 1e11])
     a, b, c = result.curves["reference"].values()
-    rates = lambda _, y: [
-        1e4 * y[1] * y[2] - 0.04 * y[0],
-        0.04 * y[0] - 1e4 * y[1] * y[2] - 3e7 * y[1] ** 2,
-        3e7 * y[1] ** 2,
-    ]  # noqa: E731
+
+    def rates(_, y):
+        first, second = 0.04 * y[0] - 1e4 * y[1] * y[2], 3e7 * y[1] ** 2
+        return [-first, first - second, second]
+
     radau = solve_ivp(rates, (0, 40), [1, 0, 0], "Radau", rtol=1e-11, atol=1e-16).y[:, -1]
     assert [a[0], b[0], c[0]] == pytest.approx(radau, rel=1e-9)
     # Late on, B is in balance and A falls as k3^2 / (k1^2 k2 t).
@@ -136,20 +136,20 @@ def test_ham_converges_for_a_general_nonlinearity():
     ],
 )
 def test_trouble_is_put_in_words_and_the_rest_is_solved(text, words, solved):
-    result = solve(text, methods="taylor,ham,pade,multistage")
+    result = solve(text, t_end=5, methods="taylor,ham,pade,multistage")
     assert any(words in warning for warning in result.warnings), result.warnings
     assert np.isfinite(result.curves["reference"]["A"]).sum() == solved
 
 
 def test_the_reference_is_right_across_a_corner():
-    result = solve("A' = -min(A, 1) | A(0) = 2")
+    result = solve("A' = -min(A, 1) | A(0) = 2", t_end=5)
     t = result.axis
     assert result.curves["reference"]["A"] == pytest.approx(np.where(t < 1, 2 - t, np.exp(1 - t)), abs=1e-10)
     assert "up to t = 1.04" in result.verdict
 
 
 def test_a_species_that_runs_out_under_a_root_stays_at_zero():
-    result = solve("A' = -sqrt(A) | A(0) = 1")
+    result = solve("A' = -sqrt(A) | A(0) = 1", t_end=5)
     assert result.curves["reference"]["A"] == pytest.approx(np.maximum(1 - result.axis / 2, 0) ** 2, abs=1e-11)
     assert np.isfinite(reference("A' = -A - A^1.5 | A(0) = 1", t_end=500)["A"]).all()
 

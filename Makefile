@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint bench chromium
+
+run: .venv/run.stamp
+	$(BIN)/reactor-atlas serve $(ARGS)
+
+test: .venv/dev.stamp chromium
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/bench.stamp chromium
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Debian's package where we may install it, and otherwise Playwright's own build, which needs no privileges.
+chromium: .venv/dev.stamp
+	@[ -n "$$CHROMIUM" ] || command -v chromium >/dev/null \
+		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium && command -v chromium; } \
+		|| $(BIN)/playwright install chromium
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Reactor Atlas needs Python 3.11 or later. Try: make PYTHON=python3.12 ...")'
+	$(PYTHON) -m venv .venv
+
+.venv/run.stamp: requirements.txt pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -r requirements.txt -e .
+	@touch $@
+
+.venv/dev.stamp: requirements-dev.txt .venv/run.stamp
+	$(BIN)/pip install -q -r requirements-dev.txt
+	@touch $@
+
+.venv/bench.stamp: benchmarks/requirements.txt .venv/dev.stamp
+	$(BIN)/pip install -q -r benchmarks/requirements.txt
+	@touch $@

@@ -1,0 +1,50 @@
+"""The cyclic steady state against plain cycling with BDF, both to 0.5% of a finely resolved solution."""
+
+import time
+from collections.abc import Iterator
+from itertools import islice, product
+
+import numpy as np
+
+import solvers
+from benchmarks.plain_cycling import plain_cycling
+from benchmarks.report import Figure, best_time, duration, ratio
+from solvers.arrays import Floats
+from solvers.case import Case
+from solvers.cycle.cyclic import solved
+from solvers.reactors.reverse_flow_cycle import REVERSE_FLOW_CYCLE
+
+_ACCURACY = 0.005
+
+
+def _numbers(chi: Floats, theta: Floats) -> Floats:
+    return np.array([theta.max(), theta.mean(), chi[-1]])
+
+
+def _cheapest_cycling(truth: Floats) -> tuple[float, str]:
+    """Its quickest grid and tolerance. It is told when to stop, which no user of it would be."""
+    found = []
+    for cells, tolerance in product((200, 400, 800), (1e-3, 1e-4)):
+        started, close = time.perf_counter(), 0
+        for count, end in enumerate(
+            islice(plain_cycling(Case.default(REVERSE_FLOW_CYCLE).values, cells, tolerance), 160), 1
+        ):
+            close = close + 1 if np.abs(_numbers(*end) / truth - 1).max() < _ACCURACY else 0
+            if close == 1:
+                arrival = time.perf_counter() - started, f"BDF cycling ({cells} cells, {count} half cycles)"
+        if close > 10:
+            found.append(arrival)
+    return min(found)
+
+
+def figures() -> Iterator[Figure]:
+    exact = solved(Case.default(REVERSE_FLOW_CYCLE).values, target=1e-4)
+    truth, ours = np.array([exact.peak_theta, exact.mean_theta, exact.outlet_chi]), solvers.cyclic_state()
+    assert np.abs(np.array([ours.peak_theta, ours.mean_theta, ours.outlet_chi]) / truth - 1).max() < _ACCURACY
+    seconds = best_time(solvers.cyclic_state, 5)
+    yield ratio("cyclic steady state, from nothing", seconds, *_cheapest_cycling(truth), 10)
+    alone, helped = (
+        best_time(lambda each=each: solvers.cyclic_state(k5=620, neighbour=each), 5) for each in (None, ours)
+    )  # type: ignore[misc]
+    measured = f"{duration(helped)}; from nothing {duration(alone)}"
+    yield Figure("  at k5 = 620, from the solution at 600", measured, "less, and under 2 s", helped < alone < 2)

@@ -1,0 +1,154 @@
+"""Error maps against loops of SciPy solves and against heyoka. Each peer's numbers are checked against ours."""
+
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from math import exp
+from typing import Any
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+import solvers
+from benchmarks.report import Figure, best_time, duration, ratio
+from solvers.arrays import Floats
+from solvers.case import Batch, Case
+from solvers.error_cells import ErrorCells
+from solvers.grid import Grid, grid_axis
+from solvers.reactors import REACTORS
+
+TOLERANCE = 1e-10
+_LARGE_MAP = """
+import json, pathlib, time, solvers
+seconds = []
+for n in (11, 251, 501, 1001):
+    started = time.perf_counter()
+    solvers.error_map("cstr", "alpha0", "gamma", n=n)
+    seconds.append((time.perf_counter() - started) / n**2)
+print(json.dumps([seconds[1:], int(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])]))
+"""
+
+
+def _ivp(rates: Callable[..., Any], start: list[float], times: Floats) -> Floats:
+    return solve_ivp(rates, (0, times[-1]), start, "DOP853", times, rtol=TOLERANCE, atol=TOLERANCE).y
+
+
+# The peers, as someone would write them by hand for the default values.
+def _tank(v: dict[str, float], times: Floats) -> Floats:
+    alpha0, gamma = v["alpha0"], v["gamma"]
+
+    def rates(_: float, y: Floats) -> list[float]:
+        active = exp(-gamma / y[1]) * y[0]
+        r = alpha0 * active / (1 + 0.1 * active) ** 2
+        return [0.7 - y[0] - r, (2 - y[1] + r - 0.5 * (y[1] - 1.2)) / 2.4]
+
+    return _ivp(rates, [0.2, 1.5], times)
+
+
+def _bed(v: dict[str, float], times: Floats) -> Floats:
+    k0 = v["k0"]
+
+    def rates(_: float, y: Floats) -> list[float]:
+        r = k0 * exp(-3 / y[1]) * y[0]
+        return [-r, -0.1 * r + (1.1 - y[1]) / 2]
+
+    # With u_in = 1 one solve serves both sides of the front.
+    ages, places = np.unique(np.minimum(times, 1), return_inverse=True)
+    return _ivp(rates, [1, 1], ages)[:, places]
+
+
+def _batch(_: dict[str, float], times: Floats) -> Floats:
+    def rates(_: float, y: Floats) -> list[float]:
+        first, second = 0.5 * y[0] * y[1], 0.5 * y[2] * y[1]
+        return [-first, -first - second, first - second, second]
+
+    return _ivp(rates, [1, 2, 0, 0], times)
+
+
+def _dispersion(v: dict[str, float], points: Floats) -> Floats:
+    reactor = REACTORS["reverse-flow"]
+    return reactor.scipy_solution(Batch(reactor.equations, v), points[:, None]).values[:, :, 0]
+
+
+def _default_grid(key: str) -> Grid:
+    case = Case.default(REACTORS[key])
+    return Grid(case, *(grid_axis(case, "x", name, None, "auto", 101) for name in case.reactor.map_axes))
+
+
+def _whole(key: str) -> tuple[Batch, Floats, Floats]:
+    grid = _default_grid(key)
+    batch = grid.case.batch(grid.varied(np.arange(grid.size)))
+    at = grid.case.reactor.points(batch)
+    return batch, at, grid.case.reactor.references(batch, at).values
+
+
+def _scipy_loop(key: str, peer: Callable[[dict[str, float], Floats], Floats]) -> float:
+    batch, at, ours = _whole(key)
+    cases = [batch.take([cell]).first() for cell in range(batch.size)]
+    started = time.perf_counter()
+    theirs = np.stack([peer(values, at[:, cell]) for cell, values in enumerate(cases)], axis=-1)
+    seconds = time.perf_counter() - started
+    assert np.abs(theirs - ours).max() < 1e-5, f"The SciPy loop solves another problem than our {key} map."
+    return seconds
+
+
+def _heyoka() -> tuple[float, int]:
+    """Its best time over several batch sizes, compiled beforehand."""
+    import heyoka
+
+    batch, at, ours = _whole("cstr")
+    x, y = heyoka.make_vars("x", "y")
+    active = heyoka.exp(-heyoka.par[1] / y) * x
+    r = heyoka.par[0] * active / (1 + 0.1 * active) ** 2
+    system = [(x, 0.7 - x - r), (y, (2 - y + r - 0.5 * (y - 1.2)) / 2.4)]
+    found = []
+    for size in (4, 8, 16, 32, 64):
+        start, grid = np.repeat([[0.2], [1.5]], size, axis=1), np.ascontiguousarray(at[:, :size])
+        stepper = heyoka.taylor_adaptive_batch(system, start, tol=TOLERANCE, pars=np.ones((2, size)))
+        values = np.pad([batch.values["alpha0"], batch.values["gamma"]], ((0, 0), (0, -batch.size % size)), "edge")
+        out = np.empty((len(at), 2, values.shape[1]))
+
+        def run(stepper: Any, size: int, start: Floats, grid: Floats, values: Floats, out: Floats) -> None:
+            for first in range(0, values.shape[1], size):
+                stepper.set_time(0.0)
+                stepper.state[:], stepper.pars[:] = start, values[:, first : first + size]
+                out[:, :, first : first + size] = stepper.propagate_grid(grid)[-1]
+
+        found.append((best_time(partial(run, stepper, size, start, grid, values, out), 7), size))
+        assert np.abs(out[:, :, : batch.size].swapaxes(0, 1) - ours).max() < 1e-8
+    return min(found)
+
+
+def _references_alone() -> None:
+    grid = _default_grid("cstr")
+    chunk = ErrorCells(grid, "agm").chunk
+    for first in range(0, grid.size, chunk):
+        batch = grid.case.batch(grid.varied(np.arange(first, min(first + chunk, grid.size))))
+        grid.case.reactor.references(batch, grid.case.reactor.points(batch))
+
+
+def figures() -> Iterator[Figure]:
+    def ours(key: str, **options: Any) -> float:
+        return best_time(lambda: solvers.error_map(key, *REACTORS[key].map_axes, **options), 11)
+
+    with ThreadPoolExecutor(2) as pool:
+        # In turns, so that both see the same load on the machine.
+        one_core, two_threads = np.min([[ours("cstr"), ours("cstr", executor=pool)] for _ in range(5)], axis=0)
+    yield ratio("stirred-tank map, 101 × 101, one core", one_core, _scipy_loop("cstr", _tank), "DOP853 loop", 300)
+    theirs, size = _heyoka()
+    yield ratio("  its references alone", best_time(_references_alone, 21), theirs, f"heyoka (batch of {size})", 1)
+    yield ratio("  on two threads", two_threads, one_core, "one", 1.6)
+    for key, peer in (("fixed-bed", _bed), ("batch", _batch), ("reverse-flow", _dispersion)):
+        yield ratio(f"{key} map, 101 × 101", ours(key), _scipy_loop(key, peer), "SciPy loop", 50)
+    per_cell, kilobytes = json.loads(subprocess.check_output([sys.executable, "-c", _LARGE_MAP]))
+    paces = ", ".join(f"{1e6 * each:.2f}" for each in per_cell)
+    measured = (
+        f"{duration(per_cell[-1] * 1001**2)}; µs a cell at 251, 501, 1001: {paces}; peak {kilobytes / 1e3:.0f} MB"
+    )
+    yield Figure(
+        "1001 × 1001 from Python", measured, "linear, < 500 MB", per_cell[-1] < 1.3 * per_cell[0] and kilobytes < 5e5
+    )

@@ -1,0 +1,97 @@
+"""A real server on loopback, and the requests that a page sends it. The tests use these too."""
+
+import http.client
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import orjson
+
+ROOT = Path(__file__).parent.parent
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return int(listener.getsockname()[1])
+
+
+class Server(NamedTuple):
+    process: subprocess.Popen[bytes]
+    port: int
+    log: Path
+
+    @property
+    def address(self) -> str:
+        return f"http://127.0.0.1:{self.port}"
+
+    def workers(self) -> list[int]:
+        listing = subprocess.check_output(["ps", "-A", "-o", "pid=,ppid="], text=True).splitlines()
+        return [pid for pid, parent in (map(int, line.split()) for line in listing) if parent == self.process.pid]
+
+
+@contextmanager
+def started(command: Sequence[str], port: int, log: Path, **options: Any) -> Iterator[Server]:
+    """Run a command until the block ends, from when it listens on the port."""
+    with log.open("ab") as file:
+        process = subprocess.Popen(command, stdout=file, stderr=file, start_new_session=True, **options)
+    try:
+        deadline = time.monotonic() + 240
+        while True:
+            with suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
+                break
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"{command[0]} did not start:\n{log.read_text()}")
+            time.sleep(0.1)
+        yield Server(process, port, log)
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+@contextmanager
+def running(folder: Path, port: int = 0, settings: Mapping[str, str] | None = None) -> Iterator[Server]:
+    """The dashboard with two workers, and its cache and log in the folder."""
+    port = port or free_port()
+    command = [sys.executable, "-m", "dashboard", "serve", "--no-browser", "--workers", "2", "--port", str(port)]
+    environment = {**os.environ, "REACTOR_ATLAS_CACHE_DIR": str(folder / "cache"), **(settings or {})}
+    with started(command, port, folder / "server.log", env=environment, cwd=ROOT) as server:
+        yield server
+
+
+def callback_body(channel: str, request: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "output": f"{channel}-reply.data",
+        "outputs": {"id": f"{channel}-reply", "property": "data"},
+        "inputs": [{"id": f"{channel}-request", "property": "data", "value": dict(request)}],
+        "changedPropIds": [f"{channel}-request.data"],
+    }
+
+
+def ask(port: int, channel: str, **request: Any) -> dict[str, Any]:
+    """One request through Dash's callback route, and its reply."""
+    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+    try:
+        body = orjson.dumps(callback_body(channel, request))
+        connection.request("POST", "/_dash-update-component", body, {"Content-Type": "application/json"})
+        response = connection.getresponse()
+        if response.status != 200:
+            raise RuntimeError(f"Status {response.status}: {response.read()[:200]!r}")
+        return dict(orjson.loads(response.read())["response"][f"{channel}-reply"]["data"])
+    finally:
+        connection.close()
+
+
+def launched_browser(playwright: Any, *more: str) -> Any:
+    """The Chromium named by $CHROMIUM, or else the system's, or else Playwright's own."""
+    path = os.environ.get("CHROMIUM") or shutil.which("chromium")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
+    return playwright.chromium.launch(executable_path=path, args=[*quiet, *more])

@@ -1,0 +1,76 @@
+"""Every page and tab: accessible in both themes, and whole at laptop and phone width."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from dashboard.pages import PAGES
+from tests.visitor import LAPTOP, PHONE
+
+COARSE = {key: "map_n=2&map_x_range=500,700&map_y_range=4,7" if page.heavy else "map_n=21&t_end=4" for key, page in PAGES.items()}
+COARSE["reverse-flow"] = "map_n=21&methods=perturbation,matched,bvp"
+# Words of a figure that leave it, or lie on its plot area or on each other.
+MISPLACED = """() => [...document.querySelectorAll(".js-plotly-plot")].filter((plot) => plot.offsetParent).flatMap((plot) => {
+  const boxes = (selector) => [...plot.querySelectorAll(selector)].map((e) => [e.textContent, e.getBoundingClientRect()]);
+  const frame = plot.getBoundingClientRect();
+  const words = boxes("text").filter(([text]) => text);
+  const meets = (a, b) => a.left < b.right - 2 && b.left < a.right - 2 && a.top < b.bottom - 4 && b.top < a.bottom - 4;
+  const outside = (b) => b.left < frame.left - 1 || b.right > frame.right + 1 || b.top < frame.top - 1 || b.bottom > frame.bottom + 1;
+  const others = [...boxes(".nsewdrag"), ...words];
+  return words
+    .filter(([text, box]) => outside(box) || (!text.startsWith("Every cell") && others.some(([, other]) => other !== box && meets(box, other))))
+    .map(([text]) => `${plot.parentElement.id}: ${text}`);
+})"""
+
+
+def findings(user):
+    violations = Axe().run(user.page).response["violations"]
+    return [(v["id"], v["nodes"][0]["html"][:150]) for v in violations if v["impact"] in ("serious", "critical")]
+
+
+@pytest.mark.parametrize(("theme", "viewport"), [("light", LAPTOP), ("dark", PHONE)], ids=["light laptop", "dark phone"])
+@pytest.mark.parametrize("key", PAGES)
+def test_every_tab(server, visit, key, theme, viewport):
+    user = visit(f"{server.address}/{key}?{COARSE[key]}", color_scheme=theme, viewport=viewport)
+    if viewport is PHONE:
+        user.press("Parameters and presets")
+    for tab in PAGES[key].tabs:
+        user.page.get_by_role("tab", name=tab.label).dispatch_event("click")
+        user.settle()
+        user.until("!/\\\\[[(]/.test(document.querySelector('[role=tabpanel].open').innerText)")
+        user.page.wait_for_timeout(400)
+        assert user.text("#notices") == ""
+        assert user.page.locator("[data-mjx-error]").count() == 0, tab.key
+        assert user.page.evaluate(MISPLACED) == []
+        assert user.page.evaluate("document.documentElement.scrollWidth") <= viewport["width"], tab.key
+        assert findings(user) == [], tab.key
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_the_home_page_a_message_and_the_export_dialog(server, visit, theme):
+    user = visit(server.address, color_scheme=theme)
+    assert user.page.locator(".card-link img").evaluate_all("(all) => all.map((image) => image.naturalWidth > 0)") == [True] * 6
+    assert findings(user) == []
+    user = visit(f"{server.address}/cstr?gamma=x&colour=red", color_scheme=theme)
+    assert findings(user) == []
+    user.press("Export")
+    user.until("document.querySelector('#export-caption').textContent")
+    assert findings(user) == []
+
+
+def test_the_theme_is_remembered_and_reaches_the_figures(server, visit):
+    user = visit(f"{server.address}/cstr")
+    paper = "(plot) => plot.layout.paper_bgcolor"
+    assert user.page.locator("#figure-map .plot").evaluate(paper) == "#ffffff"
+    user.press("Dark theme")
+    assert user.page.locator("#figure-map .plot").evaluate(paper) == "#1b2026"
+    user.press("Batch kinetics", "link")
+    assert user.page.locator("#figure-comparison .plot").evaluate(paper) == "#1b2026"
+
+
+def test_on_a_phone_a_figure_stays_in_view_while_a_slider_moves(server, visit):
+    user = visit(f"{server.address}/cstr", viewport=PHONE)
+    user.press("Parameters and presets")
+    user.drag("order", 40)
+    drawer, plot = (user.page.locator(each).bounding_box() for each in (".side", "#figure-comparison .plot"))
+    assert drawer["y"] - max(plot["y"], 0) > 150
+    assert int(user.query["order"]) > 6

@@ -1,0 +1,110 @@
+import io
+import re
+import subprocess
+import sys
+
+import mpmath
+import numpy as np
+import pandas as pd
+import pypdf
+import pytest
+
+import solvers
+from dashboard.links import query_of
+from dashboard.pages import PAGES
+from tests.web import program
+
+AWKWARD = query_of(
+    {"equations": "# '''\"; raise SystemExit(3) $x$ \\ % </script>\nθ_in'' = -λ*θ_in^n + sqrt(abs(t + 1))*Ο - min(k_a_b, 2)\n"
+     "θ_in(0) = 1\nθ_in'(0) = 0\nλ = 2e-7\nn = 2\nΟ = 1\nk_a_b = 1"}
+)  # fmt: skip
+VIEWS = [
+    ("cstr", "alpha0=0.13925&order=40&methods=agm,pade&pin=Xf:2&map_n=5&map_measure=rel"),
+    ("fixed-bed", "profile=ramp&map_n=5"),
+    ("batch", "map_n=5&variant=printed-sign"),
+    ("reverse-flow", "order=9&map_n=5"),
+    ("model", f"{AWKWARD}&map_n=5"),
+]
+CYCLE = ("reverse-flow-cycle", "map_n=2&map_x_range=500,700&map_y_range=4,7")
+
+
+def table(client, address):
+    return pd.read_csv(io.BytesIO(client.get(address).data))
+
+
+@pytest.mark.parametrize(("key", "query"), [*VIEWS, CYCLE], ids=PAGES)
+def test_csv_holds_the_jsons_numbers_exactly(client, key, query):
+    found, frame = client.get(f"/api/{key}/curves.json?{query}").json, table(client, f"/api/{key}/curves.csv?{query}")
+    expected = {f"{name}_{output}": row for name, own in found["curves"].items() for output, row in own.items()}
+    assert frame.to_dict("list") == {found["axis"]["name"]: found["axis"]["values"], **expected}
+    cells = client.get(f"/api/{key}/map.json?{query}").json
+    values = np.array(cells.get("error") or cells["values"], dtype=float).ravel()
+    assert np.array_equal(table(client, f"/api/{key}/map.csv?{query}").iloc[:, 2], values, equal_nan=True)
+
+
+@pytest.mark.parametrize(("key", "query"), [*VIEWS, CYCLE], ids=PAGES)
+def test_every_figure_has_its_numbers_and_a_caption(client, key, query):
+    for name in PAGES[key].figures:
+        frame = table(client, f"/api/{key}/figure.csv?{query}&figure={name}")
+        assert len(frame) > 3
+        assert frame.select_dtypes("number").shape[1] >= 2, name
+        caption = client.get(f"/api/{key}/caption.txt?{query}&figure={name}").text
+        assert re.search(rf"Parameters: .*(Reference|Method): .* http://localhost/{key}\?\S+\n$", caption), caption
+
+
+def test_a_caption_names_the_reference_and_the_paper(client):
+    caption = client.get("/api/cstr/caption.txt?alpha0=0.13925").text
+    assert all(part in caption for part in ("α₀ = 0.13925", "DOP853 at tolerance 10⁻¹²", "Akbari et al. (2018)"))
+
+
+@pytest.mark.parametrize(("key", "query"), [*VIEWS, CYCLE], ids=PAGES)
+def test_latex_compiles(client, tmp_path, key, query):
+    for name in (name for name in PAGES[key].files if name.endswith(".tex")):
+        (tmp_path / name).write_bytes(client.get(f"/api/{key}/{name}?{query}").data)
+        run = subprocess.run(
+            [program("pdflatex"), "-halt-on-error", name], cwd=tmp_path, capture_output=True, stdin=subprocess.DEVNULL
+        )
+        assert run.returncode == 0, run.stdout.decode(errors="replace")[-600:]
+        assert not re.search(rb"Overfull \\hbox \(\d\d+", run.stdout), name
+    table_text = pypdf.PdfReader(tmp_path / "table.pdf").pages[0].extract_text()
+    assert PAGES[key].reactor_for(None).name in table_text
+
+
+@pytest.mark.parametrize(("key", "query"), VIEWS, ids=[key for key, _ in VIEWS])
+def test_the_script_repeats_the_view(client, tmp_path, key, query):
+    (tmp_path / "view.py").write_bytes(client.get(f"/api/{key}/script.py?{query}").data)
+    printed = subprocess.check_output([sys.executable, tmp_path / "view.py"], text=True)
+    assert printed.splitlines()[0] == client.get(f"/api/{key}/curves.json?{query}").json["verdict"]
+    assert float(printed.split()[-1]) == client.get(f"/api/{key}/map.json?{query}").json["share_inside"]
+
+
+def test_the_cycles_script_repeats_the_view(client, tmp_path):
+    (tmp_path / "view.py").write_bytes(client.get("/api/{}/script.py?{}".format(*CYCLE)).data)
+    assert "peak_theta=31.15" in subprocess.check_output([sys.executable, tmp_path / "view.py"], text=True)
+
+
+def test_the_explicit_coefficients_sum_to_the_curve(client):
+    rows = pd.read_csv(io.BytesIO(client.get("/api/batch/series.csv?order=40").data), dtype=str)
+    with mpmath.workdps(60):
+        total = mpmath.polyval([mpmath.mpf(text) for text in rows["ham_C"]][::-1], mpmath.exp(-mpmath.mpf(0.15)))
+    assert float(total) == pytest.approx(solvers.solve("batch", order=40, at=[1]).curves["ham"]["C"][0], abs=1e-13)
+
+
+def test_bibtex_has_only_what_the_text_gives(client):
+    entry = client.get("/api/batch/paper.bib").text
+    assert re.findall(r"^  (\w+) = ", entry, re.M) == ["author", "title", "year", "url"]
+    assert "author = {Motsa, S. S. and Shateyi, S.}" in entry
+    assert client.get("/api/cstr/paper.bib").text.isascii()
+
+
+@pytest.mark.parametrize(
+    ("address", "name"),
+    [
+        ("cstr/figure.pdf?alpha0=0.5&size=single", "cstr_comparison_alpha0-0.5_single.pdf"),
+        ("batch/figure.svg?figure=map&map_n=3", "batch_map-hbar-beta_double.svg"),
+        (f"model/figure.png?{AWKWARD}&λ=1", "model_comparison_lamda-1_double.png"),
+    ],
+    ids=["pdf", "svg", "png"],
+)
+def test_file_names_mean_something(client, address, name):
+    assert client.get(f"/api/{address}").headers["Content-Disposition"] == f"attachment; filename={name}"

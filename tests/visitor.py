@@ -1,0 +1,102 @@
+"""A person at a page."""
+
+import time
+from urllib.parse import parse_qsl, urlsplit
+
+LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 360, "height": 740}
+
+
+class Visitor:
+    def __init__(self, browser, address, offline_expected=False, wait=True, **options):
+        self.page = browser.new_context(**{"viewport": LAPTOP, **options}).new_page()
+        self.page.set_default_timeout(60_000)
+        self.complaints = []
+        host = urlsplit(address).netloc
+
+        def logged(message):
+            if message.type == "error" and not (offline_expected and "Failed to load resource" in message.text):
+                self.complaints.append(message.text)
+
+        def requested(request):
+            if request.url.startswith("http") and urlsplit(request.url).netloc != host:
+                self.complaints.append(request.url)
+
+        self.page.on("console", logged)
+        self.page.on("pageerror", lambda error: self.complaints.append(error.stack))
+        self.page.on("request", requested)
+        self.page.goto(address)
+        if wait:
+            self.settle()
+
+    def until(self, condition):
+        """Polled from here, since Playwright's own waiting needs an eval that the page's security policy forbids."""
+        deadline = time.monotonic() + 90
+        while not self.page.evaluate(f"Boolean({condition})"):
+            assert time.monotonic() < deadline, f"Never true: {condition}"
+            self.page.wait_for_timeout(40)
+
+    def settle(self):
+        self.page.wait_for_timeout(150)
+        self.until("document.querySelector('.home') || window.atlas?.view?.settled")
+
+    def control(self, key):
+        return self.page.locator(f'.control[data-key="{key}"]')
+
+    def box(self, key):
+        return self.control(key).locator("input[type=text], select, textarea")
+
+    def type(self, key, text):
+        self.box(key).fill(text)
+        self.page.wait_for_timeout(600)
+        self.settle()
+
+    def choose(self, key, value):
+        self.box(key).select_option(value)
+        self.settle()
+
+    def press(self, name, role="button"):
+        self.page.get_by_role(role, name=name, exact=True).first.click()
+        self.settle()
+
+    def drag(self, key, pixels, midway=lambda: None):
+        thumb = self.control(key).get_by_role("slider")
+        thumb.scroll_into_view_if_needed()
+        place = thumb.bounding_box()
+        x, y = place["x"] + place["width"] / 2, place["y"] + place["height"] / 2
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        for step in range(1, 11):
+            self.page.mouse.move(x + pixels * step / 10, y)
+            self.page.wait_for_timeout(30)
+        midway()
+        self.page.mouse.up()
+        self.settle()
+
+    def point_at(self, figure, across, up):
+        """Move to these shares of a figure's plot area."""
+        area = self.page.locator(f"#figure-{figure} .nsewdrag").first
+        area.scroll_into_view_if_needed()
+        place = area.bounding_box()
+        self.page.mouse.move(place["x"] + across * place["width"], place["y"] + (1 - up) * place["height"])
+
+    def click_in(self, figure, across, up):
+        self.point_at(figure, across, up)
+        self.page.mouse.down()
+        self.page.mouse.up()
+        self.settle()
+
+    def curve(self, name, figure="comparison"):
+        """The y values of a line, as drawn."""
+        script = "(plot, name) => plot.data.find((trace) => trace.name === name).y"
+        return self.page.locator(f"#figure-{figure} .plot").evaluate(script, name)
+
+    def text(self, selector):
+        return self.page.inner_text(selector)
+
+    @property
+    def verdict(self):
+        return self.text("#verdict")
+
+    @property
+    def query(self):
+        return dict(parse_qsl(urlsplit(self.page.url).query, keep_blank_values=True))
