@@ -3,7 +3,7 @@ window.atlas ??= {};
 
 atlas.figures = (() => {
   const drawn = new Map(); // by element: its figure as text, and the width it was drawn at
-  const PRINT = { width: 345, height: 330 };
+  const PRINT = { width: 460, height: 430 };
   let darkColours = {};
   const waiting = new Set();
   let drawing = false;

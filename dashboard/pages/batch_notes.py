@@ -52,7 +52,9 @@ def notes(study: Study) -> str:
         f"{readable(excess.truth[1, -1])} and the series B = {readable(excess.approximations['ham'].values[1, -1], 2)}. "
         "[See it](?t_end=40&B0=3#figure-comparison).",
         "### The ħ-curve says little",
-        r"The series gives $A'(0) = -k_1 A_0 B_0 + (1 + \hbar)^M A_0 (k_1 B_0 - \beta)$, which is flat over most of "
+        "At order $M$ the series gives",
+        markdown.display(r"A'(0) = -k_1 A_0 B_0 + (1 + \hbar)^M A_0 (k_1 B_0 - \beta),"),
+        "which is flat over most of "
         r"$-2 < \hbar < 0$ whatever happens later. At ħ = −1 that slope is exact, yet the largest error in A, B and C is "
         f"{error(3, hbar=-1)}. The residual is a better guide: ħ = −0.4 and β = 0.1 give an error of "
         f"{error(hbar=-0.4, beta=0.1)} at the paper's order. [Compare the two guides](?hbar=-1#figure-hbar-curve).",

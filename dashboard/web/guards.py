@@ -55,7 +55,9 @@ def _check_callback(app: dash.Dash) -> None:
     try:
         body = flask.request.get_json(silent=True)
         (given,), output = body["inputs"], body["outputs"]
-        known = "callback" in app.callback_map[body["output"]] and f"{output['id']}.{output['property']}" == body["output"]
+        known = (
+            "callback" in app.callback_map[body["output"]] and f"{output['id']}.{output['property']}" == body["output"]
+        )
         valid = known and isinstance(given["value"], dict)
     except (KeyError, TypeError, ValueError, RecursionError):
         valid = False

@@ -27,7 +27,9 @@ def test_open_drag_click_the_map_and_send_the_link(server, visit, key, card, sli
     assert figure["y"] + figure["height"] <= LAPTOP["height"]
 
     entries, before = user.page.evaluate("history.length"), user.curve(f"reference_{output}")
-    drawn = f"document.querySelector('#figure-comparison .plot').data.find(t => t.name === 'reference_{output}').y.at(-1)"
+    drawn = (
+        f"document.querySelector('#figure-comparison .plot').data.find(t => t.name === 'reference_{output}').y.at(-1)"
+    )
     user.drag(slider, 40, midway=lambda: user.until(f"{drawn} !== {before[-1]!r}"))
     assert user.page.evaluate("history.length") == entries
     dragged = {slider: user.box(slider).input_value()}
@@ -40,7 +42,9 @@ def test_open_drag_click_the_map_and_send_the_link(server, visit, key, card, sli
     clicked = user.query
     assert len(clicked) == 3
     result = solvers.solve(key, clicked)
-    assert all(user.box(name).input_value() == text and (text in hovered or name == slider) for name, text in clicked.items())
+    assert all(
+        user.box(name).input_value() == text and (text in hovered or name == slider) for name, text in clicked.items()
+    )
     assert float(hovered.split("error: ")[1]) == pytest.approx(result.errors[method], rel=0.02)
     assert f"error is {readable(result.errors[method], 2)}" in user.verdict
 
@@ -69,7 +73,12 @@ def test_a_link_restores_the_whole_view_exactly(server, visit):
     assert user.query == view | {"map_y_range": "0.1,1", "tab": "equations"}
     friend = visit(user.page.url)
     assert friend.query == user.query
-    assert [friend.box(key).input_value() for key in ("gamma", "alpha0", "map_x", "map_y")] == ["0.13925", "3e-7", "gamma", "alpha0"]
+    assert [friend.box(key).input_value() for key in ("gamma", "alpha0", "map_x", "map_y")] == [
+        "0.13925",
+        "3e-7",
+        "gamma",
+        "alpha0",
+    ]
     assert friend.page.get_by_role("checkbox", name="Padé").is_checked()
     assert friend.page.get_by_role("tab", selected=True).inner_text() == "Equations and series"
     assert friend.curve("pade_Y") == user.curve("pade_Y")
@@ -154,7 +163,9 @@ def test_a_long_map_fills_in_and_can_be_cancelled_while_the_curves_go_on(server,
     assert "Stopped" in stopped
     user.page.locator("#progress-map button").click()
     user.box("k1").fill("0.3")
-    user.until(f"document.querySelector('#verdict').textContent === {solvers.solve('batch', order=60, k1=0.3).verdict!r}")
+    user.until(
+        f"document.querySelector('#verdict').textContent === {solvers.solve('batch', order=60, k1=0.3).verdict!r}"
+    )
     user.until("document.querySelector('#progress-map.shown')")
 
 
@@ -170,10 +181,14 @@ def test_a_click_in_the_phase_plane_sets_the_start(server, visit):
     user = visit(f"{server.address}/cstr?map_n=11")
     user.press("Oscillation", "link")
     user.page.wait_for_timeout(800)
-    ranges = user.page.locator("#figure-phase .plot").evaluate("(plot) => [plot.layout.xaxis.range, plot.layout.yaxis.range]")
+    ranges = user.page.locator("#figure-phase .plot").evaluate(
+        "(plot) => [plot.layout.xaxis.range, plot.layout.yaxis.range]"
+    )
     user.click_in("phase", 0.25, 0.75)
     start = [float(user.query[key]) for key in ("X0", "Y0")]
-    assert start == pytest.approx([low + share * (high - low) for (low, high), share in zip(ranges, (0.25, 0.75), strict=True)], abs=0.01)
+    assert start == pytest.approx(
+        [low + share * (high - low) for (low, high), share in zip(ranges, (0.25, 0.75), strict=True)], abs=0.01
+    )
     assert user.curve("reference", "phase")[0] == start[1]
     assert "Hopf points at α₀ = 90.583 and 131.99" in user.text("#figure-bifurcation .finding")
 
@@ -198,7 +213,10 @@ def test_the_cycle_plays_and_a_hard_case_can_be_cancelled(server, visit):
 
 
 def test_type_a_model_map_it_and_open_its_link_elsewhere(server, visit):
-    user, text = visit(f"{server.address}/model"), "# </script> $x$\nA + B → C ; order\nA(0) = 1\nB(0) = 2\norder = 0.5\nλ = 2"
+    user, text = (
+        visit(f"{server.address}/model"),
+        "# </script> $x$\nA + B → C ; order\nA(0) = 1\nB(0) = 2\norder = 0.5\nλ = 2",
+    )
     good = user.verdict
     user.type("equations", text.replace("; order", "; oder"))
     assert "line 2, column 13: unknown name 'oder'. Did you mean order?" in user.control("equations").inner_text()

@@ -6,7 +6,10 @@ from axe_playwright_python.sync_playwright import Axe
 from dashboard.pages import PAGES
 from tests.visitor import LAPTOP, PHONE
 
-COARSE = {key: "map_n=2&map_x_range=500,700&map_y_range=4,7" if page.heavy else "map_n=21&t_end=4" for key, page in PAGES.items()}
+COARSE = {
+    key: "map_n=2&map_x_range=500,700&map_y_range=4,7" if page.heavy else "map_n=21&t_end=4"
+    for key, page in PAGES.items()
+}
 COARSE["reverse-flow"] = "map_n=21&methods=perturbation,matched,bvp"
 # Words of a figure that leave it, or lie on its plot area or on each other.
 MISPLACED = """() => [...document.querySelectorAll(".js-plotly-plot")].filter((plot) => plot.offsetParent).flatMap((plot) => {
@@ -27,7 +30,9 @@ def findings(user):
     return [(v["id"], v["nodes"][0]["html"][:150]) for v in violations if v["impact"] in ("serious", "critical")]
 
 
-@pytest.mark.parametrize(("theme", "viewport"), [("light", LAPTOP), ("dark", PHONE)], ids=["light laptop", "dark phone"])
+@pytest.mark.parametrize(
+    ("theme", "viewport"), [("light", LAPTOP), ("dark", PHONE)], ids=["light laptop", "dark phone"]
+)
 @pytest.mark.parametrize("key", PAGES)
 def test_every_tab(server, visit, key, theme, viewport):
     user = visit(f"{server.address}/{key}?{COARSE[key]}", color_scheme=theme, viewport=viewport)
@@ -48,7 +53,10 @@ def test_every_tab(server, visit, key, theme, viewport):
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_the_home_page_a_message_and_the_export_dialog(server, visit, theme):
     user = visit(server.address, color_scheme=theme)
-    assert user.page.locator(".card-link img").evaluate_all("(all) => all.map((image) => image.naturalWidth > 0)") == [True] * 6
+    assert (
+        user.page.locator(".card-link img").evaluate_all("(all) => all.map((image) => image.naturalWidth > 0)")
+        == [True] * 6
+    )
     assert findings(user) == []
     user = visit(f"{server.address}/cstr?gamma=x&colour=red", color_scheme=theme)
     assert findings(user) == []

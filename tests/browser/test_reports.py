@@ -29,7 +29,11 @@ def test_each_kind_of_figure_file_is_white_whatever_the_theme(server, visit):
     user.press("Single column")
     name, png = downloaded(user, "PNG, 300 dpi")
     image = Image.open(io.BytesIO(png)).convert("RGB")
-    assert (name, image.width, image.getpixel((0, 0))) == ("cstr_comparison_alpha0-0.13925_single.png", 1050, (255, 255, 255))
+    assert (name, image.width, image.getpixel((0, 0))) == (
+        "cstr_comparison_alpha0-0.13925_single.png",
+        1050,
+        (255, 255, 255),
+    )
     assert ElementTree.fromstring(downloaded(user, "SVG")[1]).get("width") == "252pt"
     assert "0.13925" in pypdf.PdfReader(io.BytesIO(downloaded(user, "PDF")[1])).pages[0].extract_text()
     numbers = pd.read_csv(io.BytesIO(downloaded(user, "Numbers, CSV")[1]))
@@ -39,7 +43,9 @@ def test_each_kind_of_figure_file_is_white_whatever_the_theme(server, visit):
     assert user.page.evaluate("navigator.clipboard.readText()").endswith(user.page.url)
     user.press("Copy image")
     user.until("document.querySelector('#export-status').textContent.includes('image is on')")
-    width = "async () => (await createImageBitmap(await (await navigator.clipboard.read())[0].getType('image/png'))).width"
+    width = (
+        "async () => (await createImageBitmap(await (await navigator.clipboard.read())[0].getType('image/png'))).width"
+    )
     assert user.page.evaluate(width) == 1050
 
 
@@ -86,7 +92,10 @@ def test_pinned_curves_stay_and_travel_in_the_link(server, visit):
 
 @pytest.mark.parametrize(
     ("address", "words"),
-    [("cstr?alpha0=0.13925", ["0.13925", "Sixth-order AGM stays", "Reference X"]), ("model?kf=2", ["E + S <-> ES", "Reference ES"])],
+    [
+        ("cstr?alpha0=0.13925", ["0.13925", "Sixth-order AGM stays", "Reference X"]),
+        ("model?kf=2", ["E + S <-> ES", "Reference ES"]),
+    ],
 )
 def test_a_printed_page_is_a_report(server, visit, address, words):
     user = visit(f"{server.address}/{address}", color_scheme="dark")

@@ -2,12 +2,10 @@ import json
 import socket
 import subprocess
 import sys
-import threading
-import time
 
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
+from distributed import LocalCluster, SchedulerPlugin
 
 import solvers
 from dashboard import export_command
@@ -90,27 +88,25 @@ def test_an_interrupted_export_leaves_the_old_file(tmp_path, monkeypatch):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+class KillsAWorker(SchedulerPlugin):
+    """Once four cells are done, while the others are under way."""
+
+    def __init__(self, process):
+        self.process, self.finished = process, 0
+
+    def transition(self, key, start, finish, *_, **__):
+        self.finished += finish == "memory"
+        if self.finished == 4 and finish == "memory":
+            self.process.kill()
+
+
 def test_a_dask_cluster_that_loses_a_worker_gives_the_local_numbers(tmp_path):
-    link = "/reverse-flow-cycle?map_n=4&map_x_range=500,800&map_y_range=4,7"
+    link, target = "/reverse-flow-cycle?map_n=4&map_x_range=500,800&map_y_range=4,7", tmp_path / "m.json"
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**options, local_directory=tmp_path) as cluster, Client(cluster) as watcher:
-        unfinished = []
-
-        def kill_a_busy_worker():
-            deadline = time.monotonic() + 60
-            while not unfinished and time.monotonic() < deadline:
-                states = [task.state for task in list(cluster.scheduler.tasks.values())]
-                if cluster.scheduler.n_tasks == 16 and 6 < (left := len(states) - states.count("memory")) < 13:
-                    cluster.workers[0].process.process.kill()
-                    unfinished.append(left)
-                time.sleep(0.01)
-
-        before, killer = set(watcher.nthreads()), threading.Thread(target=kill_a_busy_worker)
-        killer.start()
-        target = tmp_path / "m.json"
+    with LocalCluster(**options, local_directory=tmp_path) as cluster:
+        before = set(cluster.scheduler.workers)
+        cluster.scheduler.add_plugin(KillsAWorker(cluster.workers[0].process.process), name="killer")
         assert main(["export", link, "-w", "map", "-o", str(target), "--scheduler", cluster.scheduler_address]) == 0
-        killer.join()
-        assert unfinished[0] > 4
-        assert before - set(watcher.nthreads())
+        assert before - set(cluster.scheduler.workers)
     local = solvers.cycle_map("k5", "k3", x_range=(500, 800), y_range=(4, 7), n=4)
     assert json.loads(target.read_text())["values"] == local.values.tolist()

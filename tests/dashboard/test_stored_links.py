@@ -9,7 +9,9 @@ import pytest
 from dashboard.pages import PAGES
 from dashboard.view import read_link
 
-STORED = [json.loads(line) for line in (Path(__file__).parent.parent / "data" / "links.jsonl").read_text("utf-8").splitlines()]
+STORED = [
+    json.loads(line) for line in (Path(__file__).parent.parent / "data" / "links.jsonl").read_text("utf-8").splitlines()
+]
 
 
 def outcome(client, link):

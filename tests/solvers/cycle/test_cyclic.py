@@ -105,7 +105,10 @@ def test_a_case_beyond_the_grid_gives_words_and_no_numbers():
     assert cycle.converged or np.isnan(cycle.theta).all()
 
 
-@pytest.mark.parametrize(("values", "used"), [({"k5": 640}, True), ({"k5": 550, "k3": 5.2}, True), ({"start": "cold"}, False), ({"k5": 200}, False)])
+@pytest.mark.parametrize(
+    ("values", "used"),
+    [({"k5": 640}, True), ({"k5": 550, "k3": 5.2}, True), ({"start": "cold"}, False), ({"k5": 200}, False)],
+)
 def test_a_neighbour_does_not_change_the_answer(preset, values, used):
     helped, alone = (solvers.cyclic_state(values, neighbour=each) for each in (preset, None))
     assert helped.theta == pytest.approx(alone.theta, abs=1e-3)

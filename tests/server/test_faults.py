@@ -1,0 +1,103 @@
+"""Real processes that die, restart or freeze."""
+
+import os
+import signal
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import redis
+
+import solvers
+from benchmarks.server import ROOT, free_port, running, started
+from tests.web import fetched, program
+
+
+def is_right(server, feed):
+    answer = fetched(f"{server.address}/api/cstr/curves.json?Xf={feed}")["curves"]["reference"]["X"]
+    return answer == solvers.solve("cstr", Xf=feed).curves["reference"]["X"].tolist()
+
+
+def test_workers_killed_in_the_middle_of_a_map(tmp_path, visit):
+    with running(tmp_path) as server:
+        user = visit(f"{server.address}/batch?order=30&k1=0.13925", offline_expected=True, wait=False)
+        user.until("document.querySelector('#progress-map progress')?.value > 0 && atlas.channels.map.flight")
+        victims = server.workers()
+        for pid in victims:
+            os.kill(pid, signal.SIGKILL)
+        user.settle()
+        assert len(victims) == 2
+        assert not set(victims) & set(server.workers())
+        share = solvers.error_map("batch", "hbar", "beta", order=30, k1=0.13925).inside.mean()
+        assert user.text("#figure-map .finding").startswith(f"{100 * share:.3g}% of the map")
+        assert (user.box("k1").input_value(), user.text("#notices")) == ("0.13925", "")
+
+
+def test_a_restart_with_a_tab_open(tmp_path, visit):
+    port = free_port()
+    with running(tmp_path, port) as server:
+        user = visit(f"{server.address}/cstr?gamma=0.13925", offline_expected=True)
+    user.box("Xf").fill("2")
+    user.until("document.querySelector('#notices').textContent.includes('not answering')")
+    user.until("document.querySelector('.answer.stale')")
+    with running(tmp_path, port):
+        user.settle()
+    assert user.verdict == solvers.solve("cstr", gamma=0.13925, Xf=2).verdict
+    assert (user.query, user.text("#notices")) == ({"gamma": "0.13925", "Xf": "2"}, "")
+    assert user.page.locator(".answer.stale").count() == 0
+
+
+def test_a_busy_server_is_asked_again(server, visit):
+    user, refusals = visit(f"{server.address}/cstr"), []
+
+    def busy_twice(route):
+        if route.request.post_data_json["output"] != "map-reply.data" or len(refusals) == 2:
+            return route.continue_()
+        refusals.append(route)
+        return route.fulfill(json={"response": {"map-reply": {"data": {"busy": "The server is busy."}}}})
+
+    user.page.route("**/_dash-update-component", busy_twice)
+    user.box("order").fill("12")
+    user.until("document.querySelector('#progress-map.shown')?.textContent.includes('busy')")
+    user.settle()
+    assert "12th-order" in user.page.text_content("#figure-map")
+
+
+def test_two_machines_share_redis_and_outlive_its_freezing_and_its_death(tmp_path, visit):
+    port = free_port()
+    command = [program("redis-server"), "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
+    settings = {"REACTOR_ATLAS_REDIS_URL": f"redis://127.0.0.1:{port}/0"}
+    with ExitStack() as stack:
+        store = stack.enter_context(started(command, port, tmp_path / "redis.log", cwd=tmp_path))
+        one, other = (stack.enter_context(running(tmp_path, settings=settings)) for _ in range(2))
+        inspector = redis.Redis("127.0.0.1", port)
+        assert is_right(one, 1)
+        hits = inspector.info()["keyspace_hits"]
+        assert is_right(other, 1)
+        assert (inspector.dbsize(), inspector.info()["keyspace_hits"]) == (1, hits + 1)
+        assert not (tmp_path / "cache").exists()
+
+        user = visit(f"{one.address}/cstr")
+        for fault, feed in ((signal.SIGSTOP, 2), (signal.SIGKILL, 3)):
+            store.process.send_signal(fault)
+            with ThreadPoolExecutor(4) as pool:
+                assert all(pool.map(is_right, [one, other] * 2, [1, feed, feed, 1]))
+            user.type("Xf", str(feed))
+            assert (user.verdict, user.text("#notices")) == (solvers.solve("cstr", Xf=feed).verdict, "")
+        assert "The cache is not working" in one.log.read_text()
+
+        store.process.wait()
+        with started(command, port, tmp_path / "redis.log", cwd=tmp_path):
+            user.page.wait_for_timeout(5500)
+            assert is_right(one, 4)
+            assert redis.Redis("127.0.0.1", port).dbsize() == 1
+
+
+def test_the_procfile_runs_as_it_stands(tmp_path):
+    port = free_port()
+    command = (ROOT / "Procfile").read_text().removeprefix("web:")
+    environment = os.environ | {"PORT": str(port), "REACTOR_ATLAS_CACHE_DIR": str(tmp_path)}
+    environment["PATH"] = f"{os.path.dirname(sys.executable)}:{environment['PATH']}"
+    with started(["sh", "-c", command], port, tmp_path / "log", env=environment, cwd=ROOT) as server:
+        assert fetched(f"{server.address}/healthz?{'x' * 20_000}")["status"] == "ok"
+        assert is_right(server, 2)
