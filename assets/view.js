@@ -40,8 +40,7 @@ atlas.view = (() => {
     atlas.display.presets(query);
     atlas.exports.pointLinks();
     document.getElementById("report-link").textContent = location.origin + address();
-    const pin = document.querySelector("[data-action=pin]");
-    if (pin) pin.textContent = accepted.pin ? "Unpin" : "Pin curves";
+    document.querySelector("[data-action=pin]").textContent = accepted.pin ? "Unpin" : "Pin curves";
     if (query !== outcomeQuery) for (const each of document.querySelectorAll(".outcome")) each.textContent = "";
     if (show) document.getElementById(show)?.scrollIntoView({ behavior: "smooth", block: "nearest" });
     if (query === previous) return;

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice, product
 
 import numpy as np
@@ -43,8 +44,6 @@ def figures() -> Iterator[Figure]:
     assert np.abs(np.array([ours.peak_theta, ours.mean_theta, ours.outlet_chi]) / truth - 1).max() < _ACCURACY
     seconds = best_time(solvers.cyclic_state, 5)
     yield ratio("cyclic steady state, from nothing", seconds, *_cheapest_cycling(truth), 10)
-    alone, helped = (
-        best_time(lambda each=each: solvers.cyclic_state(k5=620, neighbour=each), 5) for each in (None, ours)
-    )  # type: ignore[misc]
+    alone, helped = (best_time(partial(solvers.cyclic_state, k5=620, neighbour=each), 5) for each in (None, ours))
     measured = f"{duration(helped)}; from nothing {duration(alone)}"
     yield Figure("  at k5 = 620, from the solution at 600", measured, "less, and under 2 s", helped < alone < 2)

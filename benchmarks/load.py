@@ -1,4 +1,4 @@
-"""A class on one server: 30 users on the sliders, while others ask for the largest maps. Loopback only; it ends by itself."""
+"""30 users on the sliders while others ask for the largest maps. On loopback only, and for a fixed time."""
 
 import random
 import tempfile

@@ -43,8 +43,26 @@ def _server_side(server: Server, page: str) -> Figure:
         assert "figures" in reply, reply
         times.append(middle - started)
         floors.append(time.perf_counter() - middle)
-    measured = f"{duration(median(times))}; an empty callback {duration(median(floors))}; {median(times) / median(floors):.1f}×"
+    measured = (
+        f"{duration(median(times))}; an empty callback {duration(median(floors))}; "
+        f"{median(times) / median(floors):.1f}×"
+    )
     return Figure(f"slider move on /{page}, server", measured, "≤ 25 ms", median(times) <= 0.025)
+
+
+def _new_models(server: Server) -> Iterator[Figure]:
+    chain = "\n".join(
+        [*(f"S{i} + S{i + 1} <-> S{i + 2} ; k{i}, 0.1\nk{i} = {i + 1}" for i in range(28)), "S0(0) = 1\nS1(0) = 2"]
+    )
+    for work, text in (
+        ("first figures of a new 30-state model", chain),
+        ("refusing 9^9^9^9", "A' = 9^9^9^9\nA(0) = 1"),
+    ):
+        started = time.perf_counter()
+        reply = ask(server.port, "main", page="model", query="", texts={"equations": text})
+        seconds = time.perf_counter() - started
+        assert bool(reply["state"]["problems"]) == (text is not chain)
+        yield Figure(work, duration(seconds), "< 1 s", seconds < 1)
 
 
 def _in_browser(browser: Any, server: Server, name: str) -> Figure:
@@ -77,5 +95,6 @@ def _in_browser(browser: Any, server: Server, name: str) -> Figure:
 def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder, running(Path(folder)) as server, sync_playwright() as playwright:
         yield from (_server_side(server, page) for page in SLIDERS)
+        yield from _new_models(server)
         browser = launched_browser(playwright)
         yield from (_in_browser(browser, server, page) for page in SLIDERS)

@@ -63,7 +63,7 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
     dash_knows = any(os.environ.get(f"DASH_{name}") for name in ("URL_BASE_PATHNAME", "REQUESTS_PATHNAME_PREFIX"))
     app = _Atlas(
         __name__,
-        server=flask.Flask(__name__, static_folder=None),
+        server=flask.Flask(__name__, static_folder=None),  # type: ignore[arg-type]
         assets_folder=str(assets_folder()),
         assets_path_ignore=["early", "vendor"],
         requests_pathname_prefix=None if dash_knows else settings.prefix,

@@ -36,8 +36,7 @@ def _step(case: Case) -> Cycle | Unfinished:
     return Unfinished("", *progress)
 
 
-def _found(study: Study) -> Cycle:
-    case = study.view.case
+def _found(study: Study, case: Case) -> Cycle:
     if study.seconds is None:
         return solved(case.values)
     while (outcome := cache.recall(("cycle", case.identity))) is None:
@@ -53,7 +52,9 @@ def _found(study: Study) -> Cycle:
     return outcome
 
 
-def cycle_of(study: Study) -> Cycle:
-    if "cycle" not in study.kept:
-        study.kept["cycle"] = _found(study)
-    return study.kept["cycle"]
+def cycle_of(study: Study, case: Case | None = None) -> Cycle:
+    """Of the view's own case, unless another is given."""
+    case = case or study.view.case
+    if case.identity not in study.kept:
+        study.kept[case.identity] = _found(study, case)
+    return study.kept[case.identity]

@@ -62,7 +62,7 @@ def _browser_state(reading: Reading) -> dict[str, Any]:
         "accepted": view.texts,
         "problems": {key: message + used[key] for key, message in reading.problems.items()},
         "notices": reading.unknown,
-        "pin": view.fields["pin"].text(view.case) if "pin" in view.fields else "",
+        "pin": view.fields["pin"].text(view.case),
     }
 
 

@@ -12,20 +12,26 @@ from solvers import steady_states
 from solvers.case import Case
 from solvers.comparison import Comparison
 from solvers.cycle.one_way import one_way
+from solvers.reactor import Reactor
 from solvers.reactors.reverse_flow_cycle import REVERSE_FLOW_CYCLE
+
+
+def _exercise(reactor: Reactor) -> None:
+    """Every method, for each of the reactor's systems and up to the top of the order's slider."""
+    variations: list[dict[str, object]] = [{"order": reactor.numbers["order"].slider[1]}]
+    variations += [{choice.key: option} for choice in reactor.choices for option in choice.options]
+    for values in variations:
+        comparison = Comparison(Case.default(reactor).changed(values), list(reactor.methods))
+        batch, states = comparison.batch, comparison.reference.values
+        comparison.verdict(1e-3)
+        batch.system.rate_values(batch.values, comparison.at, states)
+        reactor.derived_values(batch, comparison.at, states)
 
 
 def warm_up() -> None:
     for page in PAGES.values():
-        view = read_link(page, page.picture).strict()
-        reactor = view.reactor
-        others = [{choice.key: option} for choice in reactor.choices for option in choice.options]
-        highest = [{"order": reactor.numbers["order"].slider[1]}] if reactor.methods else []
-        for values in [*highest, *others] if reactor.methods else []:
-            comparison = Comparison(view.case.changed(values), list(reactor.methods))
-            comparison.verdict(1e-3)
-            comparison.batch.system.rate_values(comparison.batch.values, comparison.at, comparison.reference.values)
-            reactor.derived_values(comparison.batch, comparison.at, comparison.reference.values)
+        if (reactor := page.reactor_for(None)).methods:
+            _exercise(reactor)
     home("/")
     one_way(Case.default(REVERSE_FLOW_CYCLE).values)
     steady_states()

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -203,7 +204,7 @@ def coefficients(
     return dict(zip((each.key for each in case.reactor.outputs), series_coefficients(case, key), strict=True))
 
 
-def series_coefficients(case: Case, key: str) -> Sequence[list[float] | list[Decimal]]:
+def series_coefficients(case: Case, key: str) -> Sequence[list[Any]]:
     method, batch = case.reactor.methods[key], case.batch()
     if isinstance(method, PowerSeries):
         return list(method.coefficients(batch)[:, :, 0].tolist())

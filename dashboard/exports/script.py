@@ -20,7 +20,8 @@ def parameters(view: View, case: Case) -> dict[str, Any]:
 
 def grid_arguments(grid: Grid) -> str:
     sides = (
-        f"    {name}_range=({float(axis.low)!r}, {float(axis.high)!r}), {name}_scale={'log' if axis.log else 'linear'!r},"
+        f"    {name}_range=({float(axis.low)!r}, {float(axis.high)!r}), "
+        f"{name}_scale={'log' if axis.log else 'linear'!r},"
         for name, axis in (("x", grid.x), ("y", grid.y))
     )
     return "\n".join([f"{grid.x.parameter.key!r}, {grid.y.parameter.key!r}, parameters, n={grid.x.count},", *sides])

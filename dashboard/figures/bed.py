@@ -40,6 +40,9 @@ def profile_chart(study: Study) -> Chart:
             stroke = style.method_stroke(key, colour)
             lines.append(Line(f"{key}_{output.key}", x, values[row, 0], stroke, reactor.methods[key].label))
         panels.append(Panel(axes.framing(axis_label(output), [lines[0].y], [line.y for line in lines[1:]]), lines))
+    findings = [] if np.isfinite(truth).all() else ["The reference has gaps where the case is too stiff or singular."]
+    if any(time > each.radius for each in study.comparison.approximations.values()):
+        findings.append(f"At x = {exact(view['x'])} this time is past the series' radius of convergence.")
     if 0 < time < length:
         keys.append(Key("Front, x = t", style.UPRIGHT_KEY))
         for panel in panels:
@@ -52,7 +55,7 @@ def profile_chart(study: Study) -> Chart:
         parameters=parameter_line(view.case, ("x", "t_end")),
         about=f"Concentration and temperature along the bed at t = {exact(time)}. The broad line is the reference.",
         columns=tabulated("x", [line for panel in panels for line in panel.lines]),
-        finding="" if np.isfinite(truth).all() else "The reference has gaps where the case is too stiff or singular.",
+        finding=" ".join(findings),
         basis=_BASIS,
     )
 
@@ -84,14 +87,16 @@ def field_chart(study: Study) -> Chart:
         panels=[panel],
         keys=[Key("Front, t = x", _FRONT), Key(f"Tolerance {readable(tolerance, 6)}", heat.CONTOUR), *special_keys],
         parameters=parameter_line(view.case, ("x",)),
-        about=f"The larger of the absolute errors in u and v for {name}. Above the front the fluid came through the inlet.",
+        about=f"The larger of the absolute errors in u and v for {name}. Above the front the fluid came through the "
+        "inlet.",
         columns={
             "x": np.tile(x.centres, len(at)),
             "t": at.ravel(),
             "error": errors.ravel(),
             "status": STATUS_NAMES[statuses.ravel()],
         },
-        finding=f"Within the tolerance: {shares[0]} of the cells ahead of the front, and {shares[1]} of those behind it.",
+        finding=f"Within the tolerance: {shares[0]} of the cells ahead of the front, and {shares[1]} of those behind "
+        "it.",
         basis=_BASIS,
         click=("x", "t"),
     )

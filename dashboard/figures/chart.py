@@ -109,7 +109,7 @@ def tabulated(x_name: str, lines: Sequence[Line], y_name: str = "value") -> Colu
     if not named:
         return {x_name: []}
     if all(np.array_equal(line.x, named[0].x) for line in named):
-        return {x_name: named[0].x} | {line.name: line.y for line in named}
+        return {x_name: named[0].x, **{line.name: line.y for line in named}}
     return {
         "curve": [line.name for line in named for _ in line.x],
         x_name: np.concatenate([line.x for line in named]),

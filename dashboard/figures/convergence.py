@@ -1,5 +1,7 @@
 """Error against order, the radius of convergence, and error against cost."""
 
+from functools import partial
+
 import numpy as np
 
 from dashboard.figures import axes, style
@@ -22,7 +24,7 @@ def orders_chart(study: Study) -> Chart:
         if not method.has_order:
             continue
         identity = ("orders", view.case.changed({"order": 1}).identity, key, orders[-1])
-        errors = cache.remember(identity, lambda key=key: errors_by_order(comparison, key, orders))  # type: ignore[misc]
+        errors = cache.remember(identity, partial(errors_by_order, comparison, key, orders))
         stroke = style.method_stroke(key, style.INK, marker)
         lines.append(Line(f"error_{key}", np.array(orders, dtype=float), errors, stroke, method.label))
         keys.append(Key(sentence_case(method.label), stroke))
@@ -114,6 +116,7 @@ def cost_chart(study: Study) -> Chart:
             "seconds": [value for each in costs.values() for value in each.seconds],
             "error": [value for each in costs.values() for value in each.errors],
         },
-        finding="Times are measured on this server, best of up to three runs. For a short series they are mostly overhead.",
+        finding="Times are measured on this server, best of up to three runs. For a short series they are mostly "
+        "overhead.",
     )
     return mark_tolerance(chart, view, comparison.reference.accuracy)

@@ -63,7 +63,7 @@ def mark_limits(chart: Chart, view: View, comparison: Comparison) -> Chart:
     if divergence := comparison.divergence:
         bands.append((divergence[1], f"{divergence[0]} ({symbol} > {readable(divergence[1])})", style.BEYOND))
     if not comparison.solved.all():
-        bands.append((comparison.axis[max(comparison.solved.argmin() - 1, 0)], "No reference", style.MISSING))
+        bands.append((comparison.axis[max(int(comparison.solved.argmin()) - 1, 0)], "No reference", style.MISSING))
     for edge, label, fill in bands:
         chart.keys.append(Key(label, fill))
         for panel in chart.panels:

@@ -7,6 +7,7 @@ import numpy as np
 from dashboard.cycles import cycle_of
 from dashboard.figures import axes, heat, style
 from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
+from dashboard.figures.curves import parameters_with_pin
 from dashboard.figures.maps import cell_columns, mark_points, sides
 from dashboard.options import grid_of
 from dashboard.study import Study
@@ -20,7 +21,7 @@ from solvers.cycle.level import FRAMES, Unsolved
 from solvers.cycle.one_way import one_way
 from solvers.grid import Grid, grid_axis
 from solvers.number_text import readable
-from solvers.reactors.reverse_flow_cycle import METHOD
+from solvers.reactors.reverse_flow_cycle import METHOD, profiles_at
 from solvers.sweep import Status
 
 _ALONG = Axis("z, position along the bed", (0.0, 1.0))
@@ -45,7 +46,13 @@ def _profiles(
     for row, output in enumerate(reactor.outputs):
         colour = style.colour_of(reactor, output)
         lines = [
-            Line(f"{name}_{output.key}", z, values[row], look._replace(colour=colour), label)
+            Line(
+                f"{name}_{output.key}",
+                z,
+                values[row],
+                look._replace(colour=colour) if look.colour == style.INK else look,
+                label,
+            )
             for name, label, values, look in curves
         ]
         extent = [np.zeros(1), *(line.y for line in lines)] + ([] if scale is None else [scale[:, row]])
@@ -68,8 +75,16 @@ def reversal_chart(study: Study) -> Chart:
         ("start", "At its start", cycle.frames[0], Stroke(style.INK, "dash", 1.2)),
         ("end", "At its end", cycle.frames[FRAMES], Stroke(style.INK, "solid", 2.2)),
     ]
-    about = "Concentration and temperature in the cyclic steady state, before and after a half cycle with the flow from left to right."
-    return _profiles(study, f"a half cycle, flowing to the right{_caveat(cycle)}", about, cycle.z, curves)
+    about = (
+        "Concentration and temperature in the cyclic steady state, before and after a half cycle with the flow from "
+        "left to right."
+    )
+    if pin := study.view["pin"]:
+        pinned = cycle_of(study, pin)
+        label = f"Pinned, at its end{_caveat(pinned) if pinned.converged else ' (none found)'}"
+        curves.append(("pinned_end", label, profiles_at(pinned, cycle.z), Stroke(style.MUTED, "solid", 1.2)))
+    chart = _profiles(study, f"a half cycle, flowing to the right{_caveat(cycle)}", about, cycle.z, curves)
+    return replace(chart, parameters=parameters_with_pin(study.view))
 
 
 def phase_chart(study: Study) -> Chart:
@@ -105,7 +120,8 @@ def field_chart(study: Study) -> Chart:
         panels=[panel],
         keys=keys,
         parameters=parameter_line(view.case),
-        about="The temperature over position and time in the cyclic steady state. The flow is to the right until τ = 1.",
+        about="The temperature over position and time in the cyclic steady state. The flow is to the right until τ = "
+        "1.",
         columns={
             "z": np.tile(z.centres, len(theta)),
             "tau": np.repeat(tau.centres, len(z.centres)),
@@ -175,7 +191,8 @@ def _map(study: Study, job: CycleCells) -> Chart:
         panels=[panel],
         keys=[*mark_points(panel, grid), *special],
         parameters=parameter_line(grid.case, keys),
-        about=f"The {what} over {grid.x.parameter.symbol} and {grid.y.parameter.symbol}, on {grid.shape[1]} × {grid.shape[0]} cells.",
+        about=f"The {what} over {grid.x.parameter.symbol} and {grid.y.parameter.symbol}, on {grid.shape[1]} × "
+        f"{grid.shape[0]} cells.",
         columns=cell_columns(grid, progress, job.quantity),
         message="Every cell failed: no settled state was found." if (statuses == Status.NOT_CONVERGED).all() else "",
         basis=f"{METHOD}; each cell's estimated grid error is under 1%",

@@ -48,12 +48,13 @@ def family_chart(study: Study) -> Chart:
     findings = [f"The series diverges within this range for {listed(failing)}."] if failing else []
     findings += [f"The reference is incomplete for {listed(unsolved)}."] if unsolved else []
     return Chart(
-        title=f"{reactor.name}: {names} for several values of {symbol}",
+        title=f"{reactor.name}: {names} for {f'several values of {symbol}' if labels[1:] else labels[0]}",
         x=along_axis(view, members),
         panels=panels,
         keys=keys,
         parameters=parameter_line(view.case, (key,)),
-        about=f"{sentence_case(names)} against {reactor.axis.meaning} for {listed(labels)}. Broad lines are the reference.",
+        about=f"{sentence_case(names)} against {reactor.axis.meaning} for {listed(labels)}. Broad lines are the "
+        "reference.",
         columns=tabulated(reactor.axis.key, [line for panel in panels for line in panel.lines]),
-        finding=" ".join(findings),
+        finding=" ".join(findings).replace("_", ""),
     )

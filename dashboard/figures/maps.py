@@ -35,7 +35,8 @@ def sides(grid: Grid) -> tuple[heat.Side, heat.Side]:
 
 def mark_points(panel: Panel, grid: Grid) -> list[Key]:
     """Mark the default case and the current one, where they lie on the map."""
-    x, y, keys = grid.x.parameter, grid.y.parameter, []
+    x, y = grid.x.parameter, grid.y.parameter
+    keys: list[Key] = []
     sources = {x.source, y.source}
     origin = "The paper's values" if sources == {"paper"} else "Default (ours)" if sources == {"ours"} else "Default"
     points = [(origin, x.default, y.default, "star"), ("Current", grid.case[x.key], grid.case[y.key], "ring")]
@@ -82,9 +83,8 @@ def map_chart(study: Study) -> Chart:
     view, job = study.view, error_cells(study.view)
     progress, grid, reactor = study.swept(job), job.grid, view.reactor
     x, y = sides(grid)
-    values, statuses, inside = (
-        a.reshape(grid.shape) for a in (progress.values, progress.statuses, job.inside(progress))
-    )
+    values, statuses = progress.values.reshape(grid.shape), progress.statuses.reshape(grid.shape)
+    inside = job.inside(progress).reshape(grid.shape)
     ordinary, colours = statuses == Status.OK, style.ERROR_COLOURS
     known = (statuses >= Status.OK) & (statuses != Status.NO_REFERENCE)
     if job.measure in ("reach", "order"):

@@ -69,7 +69,8 @@ def phase_chart(study: Study) -> Chart:
         panels=[Panel(y, [*lines, *paths, *marks])],
         keys=[*_legend(paths[:1]), *method_keys(path), *_legend([*lines, *marks])],
         parameters=parameter_line(view.case),
-        about="Temperature against concentration: the true trajectory and the series', the nullclines and the steady states.",
+        about="Temperature against concentration: the true trajectory and the series', the nullclines and the steady "
+        "states.",
         columns=tabulated("X", [*paths, *lines, *marks], "Y"),
         finding=finding,
         click=("X0", "Y0"),

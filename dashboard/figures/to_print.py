@@ -103,7 +103,7 @@ def _draw_heat(plot: Axes, heat: Heat) -> None:
     mesh = plot.pcolormesh(heat.x_edges, heat.y_edges, heat.shades, cmap=colours, vmin=low, vmax=high, rasterized=True)
     bar = plot.figure.colorbar(mesh, ax=plot, pad=0.02, aspect=28, label=_text(heat.label))
     bar.set_ticks(list(heat.ticks), labels=list(heat.ticks.values()))
-    bar.outline.set_visible(False)  # type: ignore[operator]
+    bar.outline.set_visible(False)
     plot.grid(False)
 
 

@@ -72,7 +72,7 @@ def control(field: Field, reading: Reading) -> Component:
     typed: dict[str, Any] = box | {"type": "text", "debounce": _TYPING_PAUSE_MS, "autocomplete": "off"}
     parts: list[Component]
     if isinstance(field, Parameter) and has_slider(field):
-        name = [
+        name: list[Component] = [
             html.Span(with_subscripts(field.symbol), className="symbol"),
             " ",
             html.Span(field.meaning, className="meaning"),

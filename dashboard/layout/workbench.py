@@ -139,15 +139,13 @@ def workbench(reading: Reading) -> Component:
         else None,
         html.Div(slots["parameters"], id="parameters"),
     ]
-    pin = [_button("Pin curves", "pin", title="Keep these curves in grey, to compare with the next")] * (
-        "pin" in view.fields
-    )
+    pin = _button("Pin curves", "pin", title="Keep these curves in grey, to compare with the next")
     heading = html.Div(
         [
             html.H1(page.title),
             html.P(paper.cited, title=paper.title, className="source screen-only") if paper else None,
             html.Div(
-                [*pin, _button("Print", "print"), _button("Copy link", "copy-link", "solid")], className="bar tools"
+                [pin, _button("Print", "print"), _button("Copy link", "copy-link", "solid")], className="bar tools"
             ),
         ],
         className="heading",

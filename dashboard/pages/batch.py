@@ -62,7 +62,8 @@ def _peak(study: Study) -> str:
         for name, peak, doubt in peaks
     ]
     lead = (
-        f"C peaks at **t = {readable(truth[0], 4)}**, where it is **{readable(truth[1], 4)}**. That is the time to quench."
+        f"C peaks at **t = {readable(truth[0], 4)}**, where it is **{readable(truth[1], 4)}**. That is the time to "
+        "quench."
         if truth
         else "C has no peak within this time range."
     )
@@ -79,14 +80,16 @@ def _equations(study: Study) -> str:
         "### The model",
         markdown.display(aligned([*equation_lines(view.case), *start_lines(view.case)])),
         "### The homotopy analysis method",
-        r"For $y = A, B, C$ with rate $F$, the paper takes $L = d/dt + \beta$, $H = e^{-\beta t}$ and the first guess "
-        r"$y_0 = y(0)\,e^{-\beta t}$. The deformation equations $L[y_m - \chi_m y_{m-1}] = \hbar H\,(y_{m-1}' - F_{m-1})$ integrate to",
+        r"For $y = A, B, C$ with rate $F$, the paper takes $L = d/dt + \beta$, $H = e^{-\beta t}$ and the first "
+        r"guess $y_0 = y(0)\,e^{-\beta t}$. The deformation equations $L[y_m - \chi_m y_{m-1}] = \hbar H\,(y_{m-1}' "
+        "- F_{m-1})$ integrate to",
         markdown.display(
-            r"y_m = \chi_m\,y_{m-1} + \hbar\,e^{-\beta t} \left[ y_{m-1}(t) - y_{m-1}(0) - \int_0^t F_{m-1}\,dt' \right]"
+            r"y_m = \chi_m\,y_{m-1} + \hbar\,e^{-\beta t} \left[ y_{m-1}(t) - y_{m-1}(0) - \int_0^t F_{m-1}\,dt' "
+            r"\right]"
         ),
-        r"where $\chi_1 = 0$, $\chi_m = 1$ otherwise, and $F_m$ is the $m$-th coefficient of $F$ in the embedding parameter. "
-        "$D$ is the integral of $k_2 B C$. The curves hold each term by its values at Chebyshev nodes, which is stable "
-        "to order 100.",
+        r"where $\chi_1 = 0$, $\chi_m = 1$ otherwise, and $F_m$ is the $m$-th coefficient of $F$ in the embedding "
+        "parameter. $D$ is the integral of $k_2 B C$. The curves hold each term by its values at Chebyshev nodes, "
+        "which is stable to order 100.",
         "### The explicit coefficients",
         r"The sum is a polynomial in $e^{-\beta t}$. Its coefficients are large and cancel, so they are computed in "
         "extended precision. All of them, to 30 decimals, are in the coefficients file under Numbers and files.",

@@ -81,8 +81,9 @@ def notes(study: Study) -> str:
     rows = ([str(k), a[k], fixed(ours[0, k], 7), b[k], fixed(ours[1, k], 7), fixed(printed[1, k], 7)] for k in range(7))
     return notes_text(
         "### The sign of the heat of reaction in (16)",
-        f"Equation (16) subtracts the rate and has no β, although (17) defines one. That gives b₁ = {fixed(printed[1, 1], 7)}. "
-        f"The paper's own b₁ is {b[1]}, and adding βr with β = 1 gives {fixed(ours[1, 1], 7)}, so that is our default. "
+        "Equation (16) subtracts the rate and has no β, although (17) defines one. That gives b₁ = "
+        f"{fixed(printed[1, 1], 7)}. The paper's own b₁ is {b[1]}, and adding βr with β = 1 gives "
+        f"{fixed(ours[1, 1], 7)}, so that is our default. "
         + markdown.view_link("Use (16) as printed", study.view.changed(variant="printed"))
         + ".",
         "### The coefficients in (29)",

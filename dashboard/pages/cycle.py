@@ -6,6 +6,7 @@ import numpy as np
 
 from dashboard.cycles import cycle_of
 from dashboard.exports import citation, data, latex, script
+from dashboard.fields import Pin
 from dashboard.figures import cycle as figures
 from dashboard.figures.chart import Columns
 from dashboard.figures.maps import cell_columns
@@ -49,8 +50,8 @@ def _headline(study: Study) -> Headline:
         return Headline(cycle.warnings[0], "unknown", [], f"Method: {METHOD}.")
     fate = ("stays lit" if hot else "lights") if cycle.lit else ("does not stay lit" if hot else "does not light")
     verdict = (
-        f"From a {study.view['start']} start the bed {fate}: it burns {_percent(cycle.mean_conversion)} of the methane, "
-        f"and at each reversal peaks at θ = {readable(cycle.peak_theta, 4 if cycle.lit else 2)}."
+        f"From a {study.view['start']} start the bed {fate}: it burns {_percent(cycle.mean_conversion)} of the "
+        f"methane, and at each reversal peaks at θ = {readable(cycle.peak_theta, 4 if cycle.lit else 2)}."
     )
     checks = (
         f"The estimated grid error is {readable(100 * cycle.grid_error, 2)}%, and the energy balance closes to "
@@ -143,19 +144,23 @@ print(cells.values)
 def _equations(study: Study) -> str:
     def operator(y: str) -> str:
         capacity, peclet = ("k_1", "Le") if "chi" in y else ("k_3", "Pe")
-        return rf"{capacity} \frac{{\partial {y}}}{{\partial \tau}} - \frac{{1}}{{\mathit{{{peclet}}}}} \frac{{\partial^2 {y}}}{{\partial z^2}} + \frac{{\partial {y}}}{{\partial z}}"
+        return (
+            rf"{capacity} \frac{{\partial {y}}}{{\partial \tau}} - \frac{{1}}{{\mathit{{{peclet}}}}} "
+            rf"\frac{{\partial^2 {y}}}{{\partial z^2}} + \frac{{\partial {y}}}{{\partial z}}"
+        )
 
     return markdown.paragraphs(
         "### The model",
         "Equations (4) to (8) of the paper, for flow from left to right. The paper gives no values for this model, so "
         "all the defaults are ours.",
         markdown.display(aligned(equation_lines(study.view.case, operator))),
-        r"At the inlet $\chi'/\mathit{Le} = \chi - 1$ and $\theta'/\mathit{Pe} = \theta$, and at the outlet $\chi' = \theta' = 0$. "
-        r"The flow reverses at every whole $\tau$.",
+        r"At the inlet $\chi'/\mathit{Le} = \chi - 1$ and $\theta'/\mathit{Pe} = \theta$, and at the outlet $\chi' = "
+        r"\theta' = 0$. The flow reverses at every whole $\tau$.",
         "### How the cycle is found",
-        "In the cyclic steady state, half a cycle turns the bed into its own mirror image. Anderson acceleration finds "
-        "that fixed point directly. A bed can have several, so we also check that this one is stable and that plain "
-        "cycling from the start approaches it. With enough cooling it is unstable, and the hot zone wanders for ever; the verdict then says so. The bed counts as lit when it burns more than half of the methane.",
+        "In the cyclic steady state, half a cycle turns the bed into its own mirror image. Anderson acceleration "
+        "finds that fixed point directly. A bed can have several, so we also check that this one is stable and that "
+        "plain cycling from the start approaches it. With enough cooling it is unstable, and the hot zone wanders "
+        "for ever; the verdict then says so. The bed counts as lit when it burns more than half of the methane.",
         "The grid and the time steps are halved together until the estimated error is under 0.2% of each profile's "
         "largest value, and the last two results are extrapolated. The energy balance sets the heat of the methane "
         "burnt against what leaves with the gas and through the wall.",
@@ -171,7 +176,7 @@ PAGE = Page(
     title=REACTOR.name,
     summary="The full model that the paper states and does not solve: a nonlinear rate, and a flow that reverses.",
     reactor_for=lambda _: REACTOR,
-    options_for=lambda reactor: [*grid_options(reactor, 7, MAX_MAP_SIZE), QUANTITY, _PHASE],
+    options_for=lambda reactor: [*grid_options(reactor, 7, MAX_MAP_SIZE), QUANTITY, _PHASE, Pin(reactor)],
     headline=_headline,
     live=(
         Figure("profiles", figures.reversal_chart, "Each half cycle pushes the hot zone along.", True),

@@ -46,9 +46,9 @@ def _terms(case: Case) -> str:
     if gap < 1e-6:
         closeness = f"differ by at most {readable(gap, 1)} of their size" if gap else "are identical"
         verdict = (
-            f"**The two agree:** their coefficients {closeness}. They must. Component n of ADM is a multiple of $t^n$, "
-            r"so the parameter $\lambda$ only counts powers of $t$, and $A_n$ is $t^n$ times the $n$-th transform of $N$. "
-            "Both methods build the Taylor polynomial in $t$."
+            f"**The two agree:** their coefficients {closeness}. They must. Component n of ADM is a multiple of "
+            r"$t^n$, so the parameter $\lambda$ only counts powers of $t$, and $A_n$ is $t^n$ times the $n$-th "
+            "transform of $N$. Both methods build the Taylor polynomial in $t$."
         )
     elif case["variant"] == "printed":
         verdict = "**As printed, the two differ.** With the corrected equations they give the same polynomial."
@@ -66,11 +66,13 @@ def _equations(study: Study) -> str:
     return markdown.paragraphs(
         "### The model",
         markdown.display(aligned([*balances, *conditions])),
-        "The reference follows the characteristics. Ahead of the front ($t < x$) the fluid started at $x - t$ and has "
-        r"reacted for a time $t$. Behind it ($t \ge x$) the fluid came through the inlet and has reacted for a time $x$.",
+        "The reference follows the characteristics. Ahead of the front ($t < x$) the fluid started at $x - t$ and "
+        r"has reacted for a time $t$. Behind it ($t \ge x$) the fluid came through the inlet and has reacted for a "
+        "time $x$.",
         "### Adomian decomposition",
-        r"Each component is $u_{n+1} = \int_0^t (-\partial_x u_n - q k_0 A_n)\,dt$, and likewise for $v$. The Adomian "
-        r"polynomials $A_n = \frac{1}{n!} \frac{d^n}{d\lambda^n} N(\sum \lambda^i u_i, \sum \lambda^i v_i)$ at $\lambda = 0$ begin",
+        r"Each component is $u_{n+1} = \int_0^t (-\partial_x u_n - q k_0 A_n)\,dt$, and likewise for $v$. The "
+        r"Adomian polynomials $A_n = \frac{1}{n!} \frac{d^n}{d\lambda^n} N(\sum \lambda^i u_i, \sum \lambda^i v_i)$ "
+        r"at $\lambda = 0$ begin",
         markdown.display(aligned(_polynomials())),
         "### The reduced differential transform",
         r"With $u = \sum U_k(x)\,t^k$, the transform rules for products, quotients and exponentials give the rate's "
@@ -107,17 +109,19 @@ def _notes(study: Study) -> str:
         "### No parameter values",
         "The paper gives none, so every default here is ours, apart from its three terms (order 2).",
         "### The recurrence for V, and ADM's v₂",
-        r"As printed, the RDTM recurrence for $V$ has no $\alpha$, and adds $T_j$ at every order, although the transform "
-        r"of a constant belongs to $k = 0$ alone. The printed $v_2$ of ADM repeats $u_2$ and lacks terms. With "
-        r"$K = q k_0 e^{-\gamma}$, both should give $V_2 = \frac12 [-\alpha K (U_1 + \gamma V_1) - \frac{q}{\tau} V_1]$. "
-        "The evidence, at our defaults, is the error at a time when three terms should be all but exact:",
+        r"As printed, the RDTM recurrence for $V$ has no $\alpha$, and adds $T_j$ at every order, although the "
+        "transform of a constant belongs to $k = 0$ alone. The printed $v_2$ of ADM repeats $u_2$ and lacks terms. "
+        r"With $K = q k_0 e^{-\gamma}$, both should give $V_2 = \frac12 [-\alpha K (U_1 + \gamma V_1) - "
+        r"\frac{q}{\tau} V_1]$. The evidence, at our defaults, is the error at a time when three terms should be all "
+        "but exact:",
         markdown.table(["", "V₁", "V₂", "error in v at t = 0.01"], rows),
         markdown.view_link("Use the formulas as printed", study.view.changed(variant="printed")) + ".",
         "### The inlet condition is never used",
-        "Both series start from the initial state and know nothing of (17), so they can hold only ahead of the front, "
-        f"$t < x$. At $x = 0.5$ and order 12, the largest error is {readable(gaps[comparison.axis < 0.5].max(), 2)} before "
-        f"the front arrives and {readable(gaps[-1], 2)} at $t = 1$. The outlet history in Figures 2 and 3 is right only up "
-        "to $t = 1$, at any order. [See the front](?order=12&x=0.5&t_end=1.5&tab=bed#figure-field).",
+        "Both series start from the initial state and know nothing of (17), so they can hold only ahead of the "
+        "front, $t < x$. At $x = 0.5$ and order 12, the largest error is "
+        f"{readable(gaps[comparison.axis < 0.5].max(), 2)} before the front arrives and {readable(gaps[-1], 2)} at "
+        "$t = 1$. The outlet history in Figures 2 and 3 can be right only up to $t = 1$, at any order. [See the "
+        "front](?order=12&x=0.5&t_end=1.5&tab=bed#figure-field).",
         "### Figure 4",
         "The paper draws its numerical solution against a travelling coordinate $kx + ct$ and gives neither constant. "
         "We draw it against time, and along the bed.",

@@ -52,9 +52,9 @@ def _equations(study: Study) -> str:
         "same polynomial for an initial-value problem, so the verdict on it is the verdict on them.",
         common.typeset_series(view, "taylor", [each.key for each in shown_outputs(view)]),
         "### The other methods",
-        r"HAM uses $L = d/dt + \beta$, $H = e^{-\beta t}$ and the first guess $y(0)\,e^{-\beta t}$. That guess decays, so "
-        r"for a state that does not, such as a temperature, choose $\beta$ well below $1/t_\mathrm{end}$. Padé turns the "
-        "polynomial into a ratio of two, and multistage restarts it in steps.",
+        r"HAM uses $L = d/dt + \beta$, $H = e^{-\beta t}$ and the first guess $y(0)\,e^{-\beta t}$. That guess "
+        r"decays, so for a state that does not, such as a temperature, choose $\beta$ well below $1/t_\mathrm{end}$. "
+        "Padé turns the polynomial into a ratio of two, and multistage restarts it in steps.",
     )
 
 
@@ -75,7 +75,8 @@ def _syntax(_: Study) -> str:
         f"Only `t` is reserved. Functions: {', '.join(f'`{name}`' for name in sorted(expressions.FUNCTIONS))}.",
         "### Limits",
         f"{grammar.MAX_BYTES} bytes of text, {outline.MAX_STATES} states, {expressions.MAX_PARAMETERS} parameters, "
-        f"{grammar.MAX_DEPTH} levels of nesting, and {expressions.MAX_OPERATIONS} operations with every name written out.",
+        f"{grammar.MAX_DEPTH} levels of nesting, and {expressions.MAX_OPERATIONS} operations with every name written "
+        "out.",
     )
 
 

@@ -68,7 +68,8 @@ def _equations(study: Study) -> str:
         markdown.display(
             aligned(
                 [
-                    r"y(k) &= \frac{e^{m z} + \rho\,e^{m + M (z - 1)}}{\varepsilon M\,(1 - \rho^2 e^{m - M})}, \qquad \rho = -\frac{m}{M}",
+                    r"y(k) &= \frac{e^{m z} + \rho\,e^{m + M (z - 1)}}{\varepsilon M\,(1 - \rho^2 e^{m - M})}, "
+                    r"\qquad \rho = -\frac{m}{M}",
                     r"M &= \frac{1 + \sqrt{1 + 4 \varepsilon k}}{2 \varepsilon}, \qquad m = -\frac{k}{\varepsilon M}",
                     r"\chi &= y(k_2), \qquad \theta = k_5\,\frac{y(k_2) - y(k_4)}{k_4 - k_2}",
                 ]
@@ -80,7 +81,8 @@ def _equations(study: Study) -> str:
         markdown.display(aligned(_series_lines(case["order"], _TYPESET_ORDER))),
         f"At this ε the series converges for k₂ and k₄ below {readable(rate_limit(case['eps']))}.",
         "### The matched expansion",
-        r"An outer solution plus the outlet layer, with error $O(\varepsilon^2)$; $\chi$ and $\theta$ follow from $y$ as above.",
+        r"An outer solution plus the outlet layer, with error $O(\varepsilon^2)$; $\chi$ and $\theta$ follow from "
+        "$y$ as above.",
         markdown.display(
             r"y(k) \approx e^{-k z}\,[1 + \varepsilon k\,(k z - 1)] + \varepsilon k\,e^{-k}\,e^{(z - 1)/\varepsilon}"
         ),
@@ -110,8 +112,8 @@ def _notes(study: Study) -> str:
         markdown.display(
             r"P = \tfrac12 r^2 + 2r + 2 + e^{-1/\varepsilon} + (r - 2/\varepsilon - 3)\,e^{r - 1/\varepsilon}"
         ),
-        "The values hardly differ at the paper's ε and plainly do at 0.1. The slope at the outlet, which should be zero, "
-        "shows it at both:",
+        "The values hardly differ at the paper's ε and plainly do at 0.1. The slope at the outlet, which should be "
+        "zero, shows it at both:",
         markdown.table(["ε", "second order", "χ(1)", "exact χ(1)", "χ′(1)"], rows),
         markdown.view_link("Use (33) and (34) as printed", study.view.changed(variant="printed"))
         + ", or [see them at ε = 0.1](?eps=0.1&variant=printed#figure-comparison).",
@@ -119,9 +121,10 @@ def _notes(study: Study) -> str:
         "The first condition of (2) has the opposite sign to its dimensionless form in (7). Only (7) balances the flux "
         "at the inlet, and the rest of the paper uses it. So do we.",
         "### The small parameter is not ε",
-        r"Since $r$ reaches $1/\varepsilon$, the term $\varepsilon^n u_n$ is as large as $k_2^n/n!$, and the series is really one in "
-        f"$k_2$ and $k_4$. From ε = 0.01 to 0.0001, its error in χ goes from {paper[0]} to {paper[1]}, while that of a "
-        f"matched expansion goes from {matched[0]} to {matched[1]}. [See both against ε](?#figure-eps).",
+        r"Since $r$ reaches $1/\varepsilon$, the term $\varepsilon^n u_n$ is as large as $k_2^n/n!$, and the series "
+        f"is really one in $k_2$ and $k_4$. From ε = 0.01 to 0.0001, its error in χ goes from {paper[0]} to "
+        f"{paper[1]}, while that of a matched expansion goes from {matched[0]} to {matched[1]}. [See both against "
+        "ε](?#figure-eps).",
     )
 
 

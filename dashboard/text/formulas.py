@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
+from typing import Any
 
 import sympy
 from sympy.printing.latex import LatexPrinter
@@ -13,7 +14,7 @@ from solvers.methods.homotopy import HAM
 from solvers.number_text import latex_number
 from solvers.reactor import Reactor
 
-Coefficient = float | Decimal
+Coefficient = Any  # a float or a Decimal
 
 
 class _Printer(LatexPrinter):

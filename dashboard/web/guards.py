@@ -53,7 +53,7 @@ def _check_callback(app: dash.Dash) -> None:
     if "Content-Encoding" in flask.request.headers:
         flask.abort(415, "Compressed requests are not accepted, since their size is unknown.")
     try:
-        body = flask.request.get_json(silent=True)
+        body: Any = flask.request.get_json(silent=True)
         (given,), output = body["inputs"], body["outputs"]
         known = (
             "callback" in app.callback_map[body["output"]] and f"{output['id']}.{output['property']}" == body["output"]

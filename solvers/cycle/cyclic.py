@@ -36,7 +36,8 @@ class _Search(NamedTuple):
 class Cycle:
     """The cyclic steady state. The profiles and their figures are at the end of a left-to-right half cycle.
 
-    `frames` is (time, chi or theta, z) over the whole cycle. If `converged` is false its numbers are NaN, and `warnings` says why.
+    `frames` is (time, chi or theta, z) over the whole cycle. If `converged` is false its numbers are NaN,
+    and `warnings` says why.
     """
 
     converged: bool

@@ -111,7 +111,8 @@ def _hint(text: str, error: UnexpectedCharacters | UnexpectedToken, is_reaction:
     if re.match(r"[\w(\[]", rest) and re.search(r"[\w)\]']$", before) and re.match(rf"{NAME}|[0-9(\[]", rest):
         return (
             column,
-            f"an operator is missing before {quoted(rest.split()[0])}. Multiplication needs a *, and numbers take no units.",
+            f"an operator is missing before {quoted(rest.split()[0])}. Multiplication needs a *, and numbers take no "
+            "units.",
         )
     if re.match(r",[0-9]", rest) and before[-1:].isdigit():
         return column, "write decimals with a point, as in 0.5."

@@ -19,7 +19,8 @@ def _at_start(hazard: Hazard, value: float) -> str:
         return "has a negative argument at t = 0, so it is undefined there"
     return {
         "logarithm": "is the logarithm of zero at t = 0, so the start is singular",
-        "root": "is singular at t = 0, where its argument is zero: no series starts there, and the solution may not be unique",
+        "root": "is singular at t = 0, where its argument is zero: no series starts there, and the solution may not "
+        "be unique",
         "corner": "is not smooth, and switches at t = 0, so no series starts there",
     }[hazard.kind] * (value == 0)
 

@@ -26,10 +26,11 @@ from solvers.typed.outline import Outline, outline_of
 MAX_TIME = 1e15
 # Keys of a link that are ours. A user's name among them has the key "model.<name>". Adding one here would change
 # what stored links mean, so any new key of the model's page must hold a dot, which no typed name can.
-RESERVED_KEYS = frozenset(
-    "equations t_end order stages time_axis methods outputs tol pin tab at figure size all family family_values "  # noqa: SIM905
-    "family_of map_x map_y map_x_range map_y_range map_x_scale map_y_scale map_n map_method map_output map_measure".split()
-)
+RESERVED_KEYS = frozenset({
+    "equations", "t_end", "order", "stages", "time_axis", "methods", "outputs", "tol", "pin", "tab", "at", "figure",
+    "size", "all", "family", "family_values", "family_of", "map_x", "map_y", "map_x_range", "map_y_range",
+    "map_x_scale", "map_y_scale", "map_n", "map_method", "map_output", "map_measure",
+})  # fmt: skip
 _MANY_DECADES = 1e4
 
 

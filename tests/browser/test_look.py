@@ -12,15 +12,18 @@ COARSE = {
 }
 COARSE["reverse-flow"] = "map_n=21&methods=perturbation,matched,bvp"
 # Words of a figure that leave it, or lie on its plot area or on each other.
-MISPLACED = """() => [...document.querySelectorAll(".js-plotly-plot")].filter((plot) => plot.offsetParent).flatMap((plot) => {
-  const boxes = (selector) => [...plot.querySelectorAll(selector)].map((e) => [e.textContent, e.getBoundingClientRect()]);
+MISPLACED = """() => [...document.querySelectorAll(".js-plotly-plot")].flatMap((plot) => {
+  if (!plot.offsetParent) return [];
+  const boxes = (kind) => [...plot.querySelectorAll(kind)].map((e) => [e.textContent, e.getBoundingClientRect()]);
   const frame = plot.getBoundingClientRect();
   const words = boxes("text").filter(([text]) => text);
+  const others = [...boxes(".nsewdrag"), ...words].map(([, box]) => box);
   const meets = (a, b) => a.left < b.right - 2 && b.left < a.right - 2 && a.top < b.bottom - 4 && b.top < a.bottom - 4;
-  const outside = (b) => b.left < frame.left - 1 || b.right > frame.right + 1 || b.top < frame.top - 1 || b.bottom > frame.bottom + 1;
-  const others = [...boxes(".nsewdrag"), ...words];
+  const covers = (box) => others.some((other) => other !== box && meets(box, other));
+  const leaves = (b) =>
+    b.left < frame.left - 1 || b.right > frame.right + 1 || b.top < frame.top - 1 || b.bottom > frame.bottom + 1;
   return words
-    .filter(([text, box]) => outside(box) || (!text.startsWith("Every cell") && others.some(([, other]) => other !== box && meets(box, other))))
+    .filter(([text, box]) => leaves(box) || (!text.startsWith("Every cell") && covers(box)))
     .map(([text]) => `${plot.parentElement.id}: ${text}`);
 })"""
 

@@ -82,8 +82,8 @@ def test_any_view_survives_its_own_link(page):
     random, reactor = np.random.default_rng(4), page.reactor_for(None)
     for _ in range(20):
         view = read_link(page, "").strict().changed(**random_slider_values(reactor, random))
-        if "pin" in view.fields:
-            view = view.changed(pin=view.case.changed(random_slider_values(reactor, random)), methods=())
+        view = view.changed(pin=view.case.changed(random_slider_values(reactor, random)))
+        view = view.changed(methods=()) if reactor.methods else view
         assert read_link(page, view.query).strict().values == view.values
 
 

@@ -49,8 +49,9 @@ from dashboard.pages import PAGES
 from tests.web import ask_until_done
 client = dashboard.wsgi.application.test_client()
 def compiled():
-    found = (value for name, module in list(sys.modules.items()) if name.startswith("solvers") for value in vars(module).values())
-    return {(value.__name__, str(value.signatures)) for value in found if isinstance(value, numba.core.dispatcher.Dispatcher)}
+    ours = [vars(module) for name, module in list(sys.modules.items()) if name.startswith("solvers")]
+    kernels = (each for names in ours for each in names.values() if isinstance(each, numba.core.dispatcher.Dispatcher))
+    return {(each.__name__, str(each.signatures)) for each in kernels}
 before = compiled()
 assert sum("Array" in signatures for _, signatures in before) > 5
 for key, page in PAGES.items():

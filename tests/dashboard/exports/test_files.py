@@ -15,7 +15,8 @@ from dashboard.pages import PAGES
 from tests.web import program
 
 AWKWARD = query_of(
-    {"equations": "# '''\"; raise SystemExit(3) $x$ \\ % </script>\nθ_in'' = -λ*θ_in^n + sqrt(abs(t + 1))*Ο - min(k_a_b, 2)\n"
+    {"equations": "# '''\"; raise SystemExit(3) $x$ \\ % </script>\n"
+     "θ_in'' = -λ*θ_in^n + sqrt(abs(t + 1))*Ο - min(k_a_b, 2)\n"
      "θ_in(0) = 1\nθ_in'(0) = 0\nλ = 2e-7\nn = 2\nΟ = 1\nk_a_b = 1"}
 )  # fmt: skip
 VIEWS = [

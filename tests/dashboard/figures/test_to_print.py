@@ -16,7 +16,7 @@ BUSY = {
     "fixed-bed": "profile=hot-spot&variant=printed&map_n=9",
     "batch": "methods=ham,taylor,pade&map_n=9",
     "reverse-flow": "methods=perturbation,matched,bvp&map_n=9",
-    "reverse-flow-cycle": "map_n=2&map_x_range=500,700&map_y_range=4,7",
+    "reverse-flow-cycle": "pin=k5:500&map_n=2&map_x_range=500,700&map_y_range=4,7",
     "model": "map_n=9",
 }
 

@@ -1,0 +1,65 @@
+"""The manual's examples run, and its tables are complete."""
+
+import re
+import runpy
+import shlex
+
+import pytest
+
+import solvers
+from benchmarks.server import ROOT
+from dashboard.cli import main
+from dashboard.pages import PAGES
+from dashboard.study import Study
+from dashboard.view import read_link
+
+MANUAL = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+TEXT = "\n".join(MANUAL.values())
+
+
+def blocks(language):
+    found = re.findall(rf"```{language}\n(.*?)```", TEXT, re.S)
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("code", blocks("python"), ids=lambda code: code[:30])
+def test_python(tmp_path, code):
+    (tmp_path / "example.py").write_text(code, "utf-8")
+    names = runpy.run_path(tmp_path / "example.py")
+    assert {"result", "cells", "PAGE"} & names.keys()
+    if page := names.get("PAGE"):
+        study = Study(read_link(page, "map_n=3").strict())
+        assert study.comparison.truth[0, -1] == pytest.approx(1 / 1.5)
+        assert all(figure.build(study).columns for figure in page.figures.values())
+
+
+@pytest.mark.parametrize("text", blocks("model"), ids=lambda text: text[:20])
+def test_models(text):
+    assert solvers.solve("model", equations=text, methods="multistage").errors["multistage"] < 1e-7
+
+
+@pytest.mark.parametrize("line", "".join(blocks("http")).splitlines())
+def test_http(client, line):
+    assert client.get(line.removeprefix("GET ")).status_code == 200
+
+
+@pytest.mark.parametrize("line", re.findall(r"^reactor-atlas (export .*)", TEXT, re.M))
+def test_commands(tmp_path, monkeypatch, line):
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split(line)) == 0
+    assert [path.stat().st_size > 500 for path in tmp_path.iterdir()] == [True]
+
+
+def test_every_key_and_setting_is_in_the_manual():
+    keys = {key for name, page in PAGES.items() for key, field in read_link(page, "").view.fields.items()
+            if getattr(field, "source", "") != "yours"}  # fmt: skip
+    settings = set(re.findall(r"REACTOR_ATLAS_\w+", (ROOT / "dashboard" / "settings.py").read_text("utf-8")))
+    assert [name for name in keys | settings if f"`{name.replace('map_y', 'map_x')}`" not in TEXT] == []
+
+
+def test_links_between_pages_lead_somewhere():
+    for path, text in MANUAL.items():
+        for target, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", text):
+            assert (found := (path.parent / target).resolve()).is_file(), target
+            assert not anchor or f"# {anchor.replace('-', ' ')}" in MANUAL[found].lower(), anchor
