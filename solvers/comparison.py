@@ -55,6 +55,12 @@ class Comparison:
         # Not kept: a comparison is pickled into the cache, and a system's compiled functions cannot be.
         return self.case.batch()
 
+    @property
+    def accuracies(self) -> Floats:
+        """The reference's, at each point."""
+        so_far = self.reference.accuracy_so_far
+        return np.full(len(self.axis), self.reference.accuracy) if so_far is None else so_far
+
     def approximate(self, key: str) -> Approximation:
         check_time()
         method = self.reactor.methods[key]
@@ -137,26 +143,23 @@ class Comparison:
             return "Only the reference is shown; choose a method to compare with it.", "unknown"
         if self.solved.sum() < 2 and self.reference.failure:
             return f"There is no verdict, because {self.reference.failure}.", "unknown"
-        if self.reference.accuracy > tolerance:
-            accuracy = readable(self.reference.accuracy, 1)
-            return (
-                f"There is no verdict at this tolerance: the reference is good only to {accuracy}.",
-                "unknown",
-            )
         lead, *others = self.approximations.values()
+        # Up to here the reference can tell whether the tolerance is met.
+        known = self.solved & (self.accuracies <= tolerance)
+        if known.sum() < 2:
+            accuracy = readable(self.reference.accuracy, 1)
+            return f"There is no verdict at this tolerance: the reference is good only to {accuracy}.", "unknown"
         twins = [each for each in others if _same_series(each, lead)]
         subject = sentence_case(listed([lead.title, *(each.method.label for each in twins)]))
         stays, misses, its = ("stay", "miss", "their") if twins else ("stays", "misses", "its")
         within, end = f"within {readable(tolerance, 6)}", self.where(self.axis[-1])
         size = f"{its} largest error is {self.error_text(lead.error)}"
-        if lead.error <= tolerance and self.solved.all():
+        if lead.error <= tolerance and known.all():
             return f"{subject} {stays} {within} all the way to {end}; {size}.", "holds"
-        if lead.error <= tolerance:
-            last = self.where(rounded_down(self.axis[self.solved.argmin() - 1]))
-            return (
-                f"{subject} {stays} {within} up to {last}, and beyond that there is no reference.",
-                "unknown",
-            )
+        if not known.all() and lead.gaps[:, known].max() <= tolerance:
+            last = self.where(rounded_down(self.axis[known.argmin() - 1]))
+            lack = "the reference is too coarse to tell" if self.solved[known.argmin()] else "there is no reference"
+            return f"{subject} {stays} {within} up to {last}, and beyond that {lack}.", "unknown"
         limit = self.reach(lead, tolerance)
         if limit >= self.axis[-1]:
             text = f"{subject} {stays} {within} except near a pole, where the error has no bound"
@@ -169,7 +172,7 @@ class Comparison:
 
     def _remedy(self, tolerance: float) -> Approximation | None:
         """A method that meets the tolerance: one of those shown, if possible."""
-        if not self.solved.all():
+        if not self.solved.all() or self.reference.accuracy > tolerance:
             return None
         spare = [key for key, method in self.reactor.methods.items() if method.is_remedy]
         for key in dict.fromkeys([*self.approximations, *spare]):

@@ -11,7 +11,7 @@ from solvers.arrays import Floats
 from solvers.case import Batch
 from solvers.comparison import Comparison
 from solvers.methods.base import Curves, Method
-from solvers.reference import run_scipy
+from solvers.scipy_run import Problem, run_scipy
 
 _SCIPY_SOLVERS = ("RK45", "DOP853", "LSODA", "Radau")
 _SCIPY_TOLERANCES = (1e-2, 1e-4, 1e-6, 1e-8, 1e-10)
@@ -84,9 +84,10 @@ class _SciPyIntegrator(Method):
         self.tolerance = tolerance
 
     def evaluate(self, batch: Batch, at: Floats, applied: bool = False) -> Curves:
-        values = np.empty((len(batch.start), *at.shape))
+        values, floors = np.empty((len(batch.start), *at.shape)), np.full(len(batch.start), 0.1)
         for case in range(batch.size):
-            rates = batch.system.right_hand_side(batch.take([case]).first())
-            run = run_scipy(self.key, rates, batch.start[:, case], at[:, case], self.tolerance, _MOST_STEPS)
+            # As a user would call it: with none of the reference's precautions.
+            problem = Problem(batch.system.right_hand_side(batch.take([case]).first()), batch.start[:, case], floors)
+            run = run_scipy(self.key, problem, at[:, case], self.tolerance, _MOST_STEPS)
             values[..., case] = run.values
         return Curves(values)

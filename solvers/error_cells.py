@@ -74,14 +74,10 @@ class ErrorCells:
         return slice(None) if self.output == "all" else slice(keys.index(self.output), keys.index(self.output) + 1)
 
     def solve(self, cells: Ints, effort: Status) -> tuple[Floats, Ints]:
-        batch = self.grid.case.batch(self.grid.varied(cells))
         values, statuses = np.empty(len(cells)), np.empty(len(cells), dtype=np.uint8)
         with np.errstate(all="ignore"):
-            if not isinstance(orders := batch.values["order"], np.ndarray):
-                return self._solve_batch(batch, effort)
-            for order in np.unique(orders):
-                same = np.flatnonzero(orders == order)
-                values[same], statuses[same] = self._solve_batch(batch.take(same).changed(order=order), effort)
+            for members, batch in self.grid.cohorts(cells):
+                values[members], statuses[members] = self._solve_batch(batch, effort)
         return values, statuses
 
     def _references(self, batch: Batch, at: Floats, effort: Status) -> References:

@@ -1,12 +1,13 @@
 """The two axes of a map over parameter space."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.case import Case
+from solvers.case import Batch, Case
 from solvers.number_text import exact
 from solvers.parameters import InputError, Parameter, refusal
 
@@ -81,6 +82,23 @@ class Grid:
     def varied(self, cells: Ints) -> dict[str, Floats]:
         rows, columns = np.divmod(cells, self.shape[1])
         return {self.x.parameter.key: self.x.values[columns], self.y.parameter.key: self.y.values[rows]}
+
+    def cohorts(self, cells: Ints) -> Iterator[tuple[Ints | slice, Batch]]:
+        """The cells in batches that each have one order and one system, and their places among `cells`."""
+        reactor, varied = self.case.reactor, self.varied(cells)
+        shaping = {key: reactor.shapes_the_problem(key, values) for key, values in varied.items()}
+        if not any(flags.any() for flags in shaping.values()):
+            yield slice(None), self.case.batch(varied)
+            return
+        labels = np.array([np.where(shaping[key], values, np.inf) for key, values in varied.items()])
+        for label in np.unique(labels, axis=1).T:
+            members = np.flatnonzero((labels == label[:, None]).all(axis=0))
+            own = {
+                key: varied[key][members] if np.isinf(one) else float(one)
+                for key, one in zip(varied, label, strict=True)
+            }
+            values = {**self.case.values, **own}
+            yield members, Batch(reactor.system(values), values, len(members))
 
     @property
     def identity(self) -> tuple[object, ...]:

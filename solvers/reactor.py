@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from solvers.arrays import Floats
+from solvers.arrays import Flags, Floats
 from solvers.case import Batch, Case
 from solvers.methods.base import Method
 from solvers.parameters import Choice, Parameter
@@ -103,6 +103,10 @@ class Reactor:
     def system(self, values: Mapping[str, Any]) -> System:
         """The equations under the case's choices."""
         return self.equations
+
+    def shapes_the_problem(self, key: str, values: Floats) -> Flags:
+        """Which of a parameter's values cannot share a batch with other values of it."""
+        return np.full(len(values), key == "order")
 
     def horizon(self, batch: Batch) -> Floats:
         return batch.column("t_end")

@@ -14,6 +14,7 @@ from solvers.arrays import Floats
 from solvers.comparison import Comparison, listed, sentence_case
 from solvers.number_text import readable
 from solvers.reactor import Quantity
+from solvers.reference import finite_size
 
 
 def along_axis(view: View, comparisons: Sequence[Comparison]) -> Axis:
@@ -135,10 +136,15 @@ def derived_chart(study: Study) -> Chart:
     return chart
 
 
+def best_accuracy(comparison: Comparison) -> float:
+    """The reference's accuracy early in the range, before any growth has worn it down."""
+    return float(comparison.accuracies[len(comparison.axis) // 16])
+
+
 def error_axis(view: View, comparison: Comparison, curves: Sequence[Floats], label: str = "absolute error") -> Axis:
     """From the reference's accuracy up to well past the size of the solution."""
-    size = float(np.abs(comparison.truth[:, comparison.solved]).max(initial=0.0)) or 1.0
-    return axes.decades(label, curves, max(comparison.reference.accuracy, 1e-16 * size), 1e3 * size, [view["tol"]])
+    size = finite_size(comparison.truth) or 1.0
+    return axes.decades(label, curves, best_accuracy(comparison) or 1e-16 * size, 1e3 * size, [view["tol"]])
 
 
 def mark_tolerance(chart: Chart, view: View, accuracy: float) -> Chart:
@@ -151,9 +157,9 @@ def mark_tolerance(chart: Chart, view: View, accuracy: float) -> Chart:
     return chart
 
 
-def floored(errors: Floats, accuracy: float) -> Floats:
+def floored(errors: Floats, accuracy: Floats | float) -> Floats:
     """Errors that the reference cannot resolve are drawn at its accuracy, not as the noise that they are."""
-    return np.maximum(errors, max(accuracy, 1e-300))
+    return np.maximum(errors, np.maximum(accuracy, 1e-300))
 
 
 def error_chart(study: Study) -> Chart:
@@ -175,7 +181,7 @@ def error_chart(study: Study) -> Chart:
                 exact_lines.append(
                     Line(f"{pinned}error_{key}_{output.key}", source.axis, each.gaps[row], stroke, hover)
                 )
-                lines.append(exact_lines[-1]._replace(y=floored(each.gaps[row], source.reference.accuracy)))
+                lines.append(exact_lines[-1]._replace(y=floored(each.gaps[row], source.accuracies)))
     keys += method_keys(comparison)
     if study.pinned:
         keys.append(Key("Pinned case (thin, grey)", Stroke(style.MUTED, "solid", 1.2)))
@@ -189,4 +195,4 @@ def error_chart(study: Study) -> Chart:
         columns=tabulated(view.reactor.axis.key, exact_lines, "error"),
         message="" if comparison.approximations else "Choose a method to see its error.",
     )
-    return mark_limits(mark_tolerance(chart, view, comparison.reference.accuracy), view, comparison)
+    return mark_limits(mark_tolerance(chart, view, best_accuracy(comparison)), view, comparison)

@@ -24,7 +24,17 @@ from solvers.kernel.lanes import (
     splat,
     store,
 )
-from solvers.kernel.series import Program, expand, get, load_block, put, slope_at, value_at, workspace
+from solvers.kernel.series import (
+    Program,
+    expand,
+    get,
+    load_block,
+    put,
+    slope_at,
+    taylor_coefficients,
+    value_at,
+    workspace,
+)
 from solvers.kernel.tape import Tape
 
 _SHORTEST_STEP = 1e-15  # relative to the time reached
@@ -47,15 +57,15 @@ class Marched(NamedTuple):
 
 
 @helper
-def _weight(work: Floats, state: int, floor: Lanes) -> Lanes:
-    return magnitude(get(work, state, 0)) + floor
+def _weight(work: Floats, state: int, limits: Floats, first: int) -> Lanes:
+    return magnitude(get(work, state, 0)) + load(limits, (2 + state) * limits.shape[1] + first)
 
 
 @helper
-def _step_size(work: Floats, states: int, floor: Lanes, rule: Stepping) -> Lanes:
+def _step_size(work: Floats, states: int, limits: Floats, first: int, rule: Stepping) -> Lanes:
     last, before = splat(0.0), splat(0.0)
     for state in range(states):
-        scale = 1.0 / (_weight(work, state, floor) * rule.tolerance)
+        scale = 1.0 / (_weight(work, state, limits, first) * rule.tolerance)
         last = larger(last, magnitude(get(work, state, rule.probe)) * scale)
         before = larger(before, magnitude(get(work, state, rule.probe - 1)) * scale)
     # Two terms, because one of them vanishes for an even or odd function.
@@ -109,8 +119,8 @@ def _march(
     arrival = work.shape[1] - 1  # the spare coefficient holds the slope with which a step arrived
     for first in range(0, cases, WIDTH):
         load_block(program, work, constants, start, first)
-        floor, shortest = load(limits, first), load(limits, cases + first)
-        longest, end = load(limits, 2 * cases + first), load(at, (points - 1) * cases + first)
+        shortest, longest = load(limits, first), load(limits, cases + first)
+        end = load(at, (points - 1) * cases + first)
         time, step, steps, after = splat(0.0), splat(0.0), splat(0.0), splat(-1.0)
         trusted = splat(-1.0)  # the time up to which the values written are good
         running, stalled, pending = splat(1.0), splat(0.0), 0
@@ -120,12 +130,12 @@ def _march(
             if count:
                 for state in range(states):
                     defect = magnitude(get(work, state, 1) - get(work, state, arrival)) * step
-                    running = if_less(defect, _weight(work, state, floor) * rule.max_defect, running, 0.0)
+                    running = if_less(defect, _weight(work, state, limits, first) * rule.max_defect, running, 0.0)
                 trusted = if_less(0.0, running, time, trusted)
                 running = if_less(time, end, running, 0.0)
             if not stepping:
                 break
-            step = larger(shortest, smaller(longest, _step_size(work, states, floor, rule)))
+            step = larger(shortest, smaller(longest, _step_size(work, states, limits, first, rule)))
             reached = smaller(end, time + step)
             stuck = if_less(step, time * _SHORTEST_STEP, running, 0.0)
             stalled, running = stalled + stuck, running - stuck
@@ -142,10 +152,17 @@ def _march(
         store(report, 2 * cases + first, steps)
 
 
-def negligible(start: Floats) -> Floats:
-    """For each case, the size below which a state is controlled in absolute terms, not relative ones."""
+def negligible(tape: Tape, constants: Floats, start: Floats, end: Floats) -> Floats:
+    """(state, case): the size below which a state is controlled in absolute terms, not relative ones.
+
+    A trace can ignite a whole reactor, so a state that starts from zero is measured by its own first terms.
+    """
     sizes = np.abs(start)
-    return 0.1 * np.clip(np.where(sizes > 0, sizes, 1.0).min(axis=0), 1e-30, 1.0)
+    if not sizes.all():
+        early = np.abs(taylor_coefficients(tape, constants, start, 3, end / 10)).max(axis=1)
+        others = np.where(sizes > 0, sizes, 1.0).min(axis=0)
+        sizes = np.where(sizes > 0, sizes, np.where(early > 0, np.minimum(early, others), others))
+    return 0.1 * np.clip(sizes, 1e-200, 1.0)
 
 
 def march(
@@ -160,8 +177,8 @@ def march(
 ) -> Marched:
     """Solve from t = 0 at the (point, case) times `at`, which ascend for each case."""
     cases = start.shape[1]
-    limits = np.empty((3, cases))
-    limits[0], limits[1], limits[2] = negligible(start), shortest, longest
+    limits = np.empty((2 + len(start), cases))
+    limits[0], limits[1], limits[2:] = shortest, longest, negligible(tape, constants, start, at[-1])
     times = padded(at)
     out = aligned(len(start), *times.shape)
     slopes = np.empty(out.shape if with_slopes else (0, 0, 0))

@@ -12,7 +12,7 @@ from solvers.arrays import Floats
 from solvers.case import Batch
 from solvers.kernel.series import differentiated, polynomial_values, taylor_coefficients
 from solvers.methods.base import Curves, Method
-from solvers.radius import radius_of
+from solvers.radius import radius_of, sound_terms
 
 
 def scaled_coefficients(batch: Batch, order: int, unit: Floats) -> Floats:
@@ -61,5 +61,29 @@ class Taylor(PowerSeries):
         return scaled_coefficients(batch, batch.order, np.ones(batch.size))
 
     def radius(self, batch: Batch) -> float:
-        unit = natural_unit(batch, np.ones(1))
-        return float(unit[0]) * radius_of(scaled_coefficients(batch, 100, unit)[:, :, 0])
+        """The smallest of the states' radii. A fast state and a slow one need different units of time."""
+        order = 200 if len(batch.system.tape.rows) < 200 else 80
+        units = np.array([natural_unit(batch, np.ones(1))[0], batch.first().get("t_end", 1.0)])
+        found = [np.nan]
+        for unit, series, again in zip(units, *_twice(batch, order, units), strict=True):
+            for own, other in zip(series, again, strict=True):
+                if np.isfinite(own).all():
+                    found.append(unit * radius_of(own[: sound_terms(own, other)]))
+        return float(np.fmin.reduce(found))
+
+    def remarks(self, batch: Batch, at: Floats) -> list[str]:
+        if batch.order < 20:
+            return []
+        (series,), (again,) = _twice(batch, batch.order, span(at))
+        noise = np.abs(series - again).sum(axis=1)
+        spoilt = min(map(sound_terms, series, again))
+        if spoilt > batch.order or not np.isfinite(series).all() or noise.max() < 1e-9 * np.abs(series[:, :2]).max():
+            return []
+        return [f"Rounding spoils {self.label}'s coefficients from about order {spoilt}; exact ones may do better."]
+
+
+def _twice(batch: Batch, order: int, units: Floats) -> tuple[Floats, Floats]:
+    """One case's (unit, state, power) coefficients, and the same with other rounding errors."""
+    both = scaled_coefficients(batch.take([0] * (2 * len(units))), order, np.append(units, 0.97 * units))
+    series, again = np.split(both.transpose(2, 0, 1), 2)
+    return series, again / 0.97 ** np.arange(order + 1)

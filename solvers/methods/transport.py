@@ -89,4 +89,5 @@ class TransportSeries(PowerSeries):
         # Imported here because that module builds on this one.
         from solvers.methods.rdtm import RDTM
 
-        return radius_of(RDTM().coefficients(batch.changed(order=_RADIUS_TERMS))[:, :, 0])
+        series = RDTM().coefficients(batch.changed(order=_RADIUS_TERMS))[:, :, 0]
+        return radius_of(np.abs(series).max(axis=0))

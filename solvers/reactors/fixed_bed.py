@@ -121,7 +121,7 @@ class FixedBed(Reactor):
 
     def warnings(self, case: Case) -> list[str]:
         found = []
-        if case["t_end"] > case["x"]:
+        if case["t_end"] > case["x"] or (case["t_end"] == case["x"] and case["u_in"] != 1):
             found.append(
                 f"From t = {readable(case['x'], 6)} on, the fluid at this x came in through the inlet. "
                 "ADM and RDTM never use the inlet condition, so no order makes them follow it."

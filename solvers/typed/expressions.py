@@ -170,7 +170,13 @@ class Translator:
             raise mistake(
                 place, f"{name} takes {('one argument', 'two arguments')[wanted - 1]}. Decimals take a point."
             )
-        parts = [self._value(statement, argument) for argument in arguments]
+        return self._applied(function, [self._value(statement, argument) for argument in arguments], statement, tree)
+
+    def _root(self, statement: Statement, tree: Any) -> Value:
+        return self._applied("sqrt", [self._value(statement, tree.children[0])], statement, tree)
+
+    def _applied(self, function: str, parts: list[Value], statement: Statement, tree: Any) -> Value:
+        place = statement.place(tree)
         if function == "power":
             return self.power(parts[0], parts[1], statement.source(tree), place)
         if all(part.is_number for part in parts):

@@ -15,19 +15,19 @@ MAX_NAME = 30
 MAX_DEPTH = 40
 TOO_DEEP = f"this is nested too deeply. Allowed: {MAX_DEPTH} levels, counting those of the names that it uses."
 NAME = r"[A-Za-zα-ωΑ-ΡΣ-Ωħ][A-Za-z0-9_α-ωΑ-ΡΣ-Ωħ]*"
-LEIBNIZ = rf"d(?:\^?([1-9²³]))? ?[\[(]?({NAME})[\])]? ?\/ ?dt(?:\^?([1-9²³]))?(?![\w])"
+LEIBNIZ = rf"d(?:\^?([1-9²³]))? ?\(?({NAME})\)? ?\/ ?dt(?:\^?([1-9²³]))?(?![\w])"
 _ARROW = r"<-+>|<=+>|[⇌⇄↔⟷⇋⇆]|-+>|=+>|[→⟶⇒]"
 _GRAMMAR = rf"""
 equation: sum "=" sum ";"?
 reaction: side ARROW side ";" sum ("," sum)* ";"?
 side: (species ("+" species)* | AMOUNT | "∅")?
-species: (AMOUNT "*"?)? (NAME | "[" NAME "]")
+species: (AMOUNT "*"?)? NAME
 
 ?sum: product ((PLUS | MINUS) product)*
 ?product: signed ((TIMES | OVER) signed)*
 ?signed: power | (PLUS | MINUS) signed
 ?power: atom | atom ("^" | "**") signed | atom RAISED -> raised
-?atom: number | name | call | "(" sum ")" | "[" sum "]" | "{{" sum "}}"
+?atom: number | name | call | "(" sum ")" | "[" sum "]" | "{{" sum "}}" | "√" atom -> root
 number: NUMBER
 name: NAME PRIMES? | LEIBNIZ
 call: name "(" sum ("," sum)* ")"
@@ -49,6 +49,7 @@ ARROW: /{_ARROW}/
 _LOOKALIKES = {
     **dict.fromkeys("−–—‐‑‒", "-"), **dict.fromkeys("×·⋅∙∗•", "*"), **dict.fromkeys("÷∕⁄", "/"),
     **dict.fromkeys("′’‘´`ʹ", "'"), **dict.fromkeys("\t\u200b\ufeff\u200e\u200f\u2060", " "), "”": '"', "ˆ": "^",
+    "∆": "Δ",
 }  # fmt: skip
 _KEPT = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺″‴"
 
@@ -133,6 +134,7 @@ def statements(text: str) -> list[Statement]:
     found = []
     for number, raw in enumerate(text.split("\n"), start=1):
         line = "".join(map(_plain, raw)).partition("#")[0].rstrip()
+        line = re.sub(rf"\[({NAME})\]", r" \1 ", line)  # a concentration in square brackets
         if not line:
             continue
         if long := re.search(rf"[^\W\d]\w{{{MAX_NAME},}}", line):

@@ -28,6 +28,12 @@ def _at_start(hazard: Hazard, value: float) -> str:
 def _later(hazard: Hazard, values: Floats, times: Floats, stopped: bool) -> str:
     known = values[: int(np.isfinite(np.append(values, np.nan)).argmin())]
     crossed = np.flatnonzero(known * np.sign(values[0]) < -1e-9 * np.abs(known).max(initial=0.0))
+    closing = stopped and known.size > 1 and abs(known[-1]) < min(0.3 * np.abs(known).max(), abs(known[-2]))
+    if hazard.kind == "corner" and closing and not crossed.size:
+        return (
+            f"is not smooth, and reaches its switch near t = {readable(times[known.size - 1], 2)}, where the "
+            "reference stops"
+        )
     if hazard.kind == "corner" and not crossed.size:
         return "is not smooth, but does not switch at the times shown" if known.size else ""
     if hazard.kind == "corner":
@@ -35,7 +41,7 @@ def _later(hazard: Hazard, values: Floats, times: Floats, stopped: bool) -> str:
         share = abs(known[after - 1] / (known[after - 1] - known[after]))
         when = readable(times[after - 1] + share * (times[after] - times[after - 1]))
         return f"is not smooth, and switches near t = {when}. A series from t = 0 cannot see that, at any order"
-    if stopped and known.size > 1 and abs(known[-1]) < 0.3 * np.abs(known).max() and abs(known[-1]) < abs(known[-2]):
+    if closing:
         return f"nears its singularity at t = {readable(times[known.size - 1])}, just before the reference stops"
     # Abruptly, unlike a decay, which gets there by like factors.
     empty = np.flatnonzero(np.abs(known) <= 1e-10 * np.abs(known).max(initial=0.0))

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import sympy
 
-from solvers.arrays import Floats
+from solvers.arrays import Flags, Floats
 from solvers.case import Batch, Case
+from solvers.forcing import stops
 from solvers.functions import INERT
 from solvers.methods.base import by_key
 from solvers.methods.homotopy import HAM, control_parameters
@@ -31,7 +32,7 @@ RESERVED_KEYS = frozenset({
     "size", "all", "family", "family_values", "family_of", "map_x", "map_y", "map_x_range", "map_y_range",
     "map_x_scale", "map_y_scale", "map_n", "map_method", "map_output", "map_measure",
 })  # fmt: skip
-_MANY_DECADES = 1e4
+_MANY_SCALES, _MANY_DECADES = 30, 1e4  # of the range, in units of the first transient
 
 
 def _slider(key: str, name: str, value: float) -> Parameter:
@@ -163,6 +164,10 @@ class TypedModel(Reactor):
         pairs = zip(exponents, formulas(values), strict=True)
         return tuple((each, int(number)) for each, number in pairs if number in range(1, 9))
 
+    def shapes_the_problem(self, key: str, values: Floats) -> Flags:
+        in_exponent = any(key == symbol.name for each in self._exponents[0] for symbol in each.free_symbols)
+        return (values == values.round()) & (in_exponent or key == "order")
+
     def system(self, values: Mapping[str, Any]) -> System:
         """With n = 2, A^n has a series at A = 0, which the rule for a real power would miss."""
         whole = self._whole_exponents(values)
@@ -173,22 +178,35 @@ class TypedModel(Reactor):
             return bool(values["time_axis"] == "log")
         return bool(values["t_end"] > _MANY_DECADES * natural_unit(Batch(self.system(values), values), np.ones(1))[0])
 
-    def _spread(self, batch: Batch, count: int) -> Floats:
-        """Even points and, on a log axis, as many again from well inside the first transient."""
-        end = self.horizon(batch)
-        first = np.clip(natural_unit(batch, np.ones(batch.size)) / 100, end * 1e-20, end / 1e3)
-        geometric = np.geomspace(10 ** np.floor(np.log10(first)), end, count)[:-1]
-        return np.sort(np.vstack([super().points(batch, count), geometric]), axis=0)
+    def _early_points(self, batch: Batch, count: int) -> Floats:
+        """Logarithmically spaced, from well inside the first transient. Zeros where even points resolve that."""
+        end, unit = self.horizon(batch), natural_unit(batch, np.ones(batch.size))
+        first = 10 ** np.floor(np.log10(np.clip(unit / 100, end * 1e-20, end / 1e3)))
+        wanted = (end > _MANY_SCALES * unit) | (batch.values["time_axis"] == "log")
+        return np.geomspace(first, end, count + 1)[:-1] * wanted
 
     def points(self, batch: Batch, count: int = ERROR_POINTS) -> Floats:
-        return self._spread(batch, count) if batch.values["time_axis"] == "log" else super().points(batch, count)
+        even, early = super().points(batch, count), self._early_points(batch, count - 1)
+        return np.sort(np.vstack([even, early]), axis=0) if early.any() else even
 
     def plot_points(self, batch: Batch) -> Floats:
         # An oscillation needs more points than a decay: a few for each of the solution's own time scales.
-        scales = float(self.horizon(batch)[0] / natural_unit(batch, np.ones(1))[0])
-        count = 1 + (256 if scales < 20 else 512 if scales < 100 else 1024)
-        dense = self._spread(batch, 257) if self.log_axis(batch.values) else super().points(batch, count)
-        return np.unique(np.vstack([dense, self.points(batch)]), axis=0)
+        end, on_log_axis = float(self.horizon(batch)[0]), self.log_axis(batch.values)
+        scales = 0.0 if on_log_axis else end / natural_unit(batch, np.ones(1))[0]
+        even = super().points(batch, 1 + (256 if scales < 20 else 512 if scales < 100 else 1024))
+        early = self._early_points(batch, 256 * on_log_axis)
+        return np.unique([*even[:, 0], *early[:, 0], *self.points(batch)[:, 0], *stops(batch, end)[:200]])[:, None]
+
+    def warnings(self, case: Case) -> list[str]:
+        used = {
+            symbol.name for each in (*self.equations.rates, *self.equations.initial) for symbol in each.free_symbols
+        }
+        return [
+            f"The model's own {key} is not used in it, and does not set the series' {key}, which has a control of "
+            "its own."
+            for key in ("t_end", "order")
+            if f"model.{key}" in self.numbers and f"model.{key}" not in used
+        ]
 
     @cached_property
     def _watched(self) -> Formulas:

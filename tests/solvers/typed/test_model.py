@@ -62,6 +62,7 @@ def test_reactions_are_their_mass_action_equations():
         ("y + E -> 2 E ; 1 | y(0) = 0.5 | E(0) = 0.5", lambda t: 1 / (1 + np.exp(t))),
         ("\ufeffy′ = −k₁·y × 10⁻¹\r\ny(0) = 1\r\nk₁\u00a0= 2×10^1;\r\n", lambda t: np.exp(-2 * t)),
         ("d[y]/dt = –𝑘⋅[y]² | y(0) = 1 | k = 1", lambda t: 1 / (1 + t)),
+        ("[y]' = ∆H*√[y] | [y](0) = 1 | ΔH = 1", lambda t: (1 + t / 2) ** 2),
         ("y ⇌ z ; 1, 1 | z → w ; 0 | y(0) = 2", lambda t: 1 + np.exp(-2 * t)),
         (
             "y' = -lambda*E*S*I*N*γ*y | y(0) = 1 | lambda = 2 | E = 1 | S = 1 | I = 1 | N = 1 | γ = 1",
@@ -125,6 +126,10 @@ def test_ham_converges_for_a_general_nonlinearity():
     ("text", "words", "solved"),
     [
         ("A' = A^2 | A(0) = 1", "blows up near t = 1", 13),
+        ("A' = exp(A) | A(0) = 0", "blows up near t = 1", 13),
+        ("A' = 200*A | A(0) = 1", "outgrows double precision", 46),
+        ("A' = -sign(A) | A(0) = 1.5", "reaches its switch near t = 1.5", 20),
+        ("A' = -A | A(0) = 1 | t_end = 9", "does not set the series' t_end", 65),
         ("A' = 1/A | A(0) = 0", "line 1, column 8, 'A' is zero at t = 0", 0),
         ("A(0) = 0 | A' = 1 + sqrt(A)", "line 2, column 10, 'sqrt(A)' is singular at t = 0", 65),
         ("A' = log(A) | A(0) = -1", "negative argument", 0),
@@ -138,7 +143,8 @@ def test_ham_converges_for_a_general_nonlinearity():
 def test_trouble_is_put_in_words_and_the_rest_is_solved(text, words, solved):
     result = solve(text, t_end=5, methods="taylor,ham,pade,multistage")
     assert any(words in warning for warning in result.warnings), result.warnings
-    assert np.isfinite(result.curves["reference"]["A"]).sum() == solved
+    even = np.isin(result.axis, np.linspace(0, 1, 65) * 5)
+    assert np.isfinite(result.curves["reference"]["A"][even]).sum() == solved
 
 
 def test_the_reference_is_right_across_a_corner():
