@@ -30,7 +30,8 @@ atlas.display = (() => {
 
     headline({ verdict, tone, warnings, basis }) {
       const answer = byId("verdict").parentElement;
-      byId("verdict").textContent = verdict;
+      // The odd parts, such as "t = 1.2", are kept on one line.
+      fill(byId("verdict"), "span", verdict.split(/(\S+ = \S+)/));
       answer.dataset.tone = tone;
       fill(byId("warnings"), "li", warnings);
       byId("basis").textContent = byId("report-basis").textContent = basis;
@@ -76,10 +77,11 @@ atlas.display = (() => {
       }
     },
 
-    // Wide tables and formulas scroll, and so the keyboard must be able to reach them.
+    // Wide tables and formulas scroll, and so the keyboard must be able to reach them. They get a shaded edge too.
     makeScrollable() {
       for (const element of document.querySelectorAll('.open .prose :is(table, pre, mjx-container[display="true"])')) {
-        if (element.scrollWidth > element.clientWidth) element.tabIndex = 0;
+        if (element.scrollWidth > element.clientWidth + 1) element.tabIndex = 0;
+        else element.removeAttribute("tabindex");
       }
     },
   };

@@ -5,6 +5,7 @@ atlas.view = (() => {
   let spec, texts, accepted, query, pinText, channels, addressTimer;
   let link = null; // a query to take over, from a preset or the browser's history
   let afterwards = {}; // what to do once the server has accepted the next view
+  let refused = {};
   let dragging = false;
   let outcomeQuery = null;
   let playing = null;
@@ -17,14 +18,19 @@ atlas.view = (() => {
   function writeAddress(newEntry) {
     clearTimeout(addressTimer);
     addressTimer = null;
-    if (location.pathname + location.search !== address()) history[newEntry ? "pushState" : "replaceState"](null, "", address());
+    const moved = location.pathname + location.search !== address();
+    // Refused text has no place in a link, but the history entry keeps it through a reload or a step back.
+    if (moved || JSON.stringify(history.state) !== JSON.stringify(refused)) {
+      history[newEntry && moved ? "pushState" : "replaceState"](refused, "", address());
+    }
   }
 
   function accept(state, tookOver) {
     const previous = query;
-    const { newEntry, show } = tookOver || !channels.main.wanted ? afterwards : {};
+    const { newEntry, show, restore } = tookOver || !channels.main.wanted ? afterwards : {};
     if (newEntry && addressTimer) writeAddress(false);
     ({ query, accepted, pin: pinText } = state);
+    refused = Object.fromEntries(Object.keys(state.problems).map((key) => [key, state.texts[key]]));
     if (newEntry || tookOver) writeAddress(newEntry);
     else if (!afterwards.newEntry) addressTimer ??= setTimeout(writeAddress, dragging || playing ? 350 : 0);
     if (tookOver || !channels.main.wanted) afterwards = {};
@@ -43,6 +49,7 @@ atlas.view = (() => {
     document.querySelector("[data-action=pin]").textContent = accepted.pin ? "Unpin" : "Pin curves";
     if (query !== outcomeQuery) for (const each of document.querySelectorAll(".outcome")) each.textContent = "";
     if (show) document.getElementById(show)?.scrollIntoView({ behavior: "smooth", block: "nearest" });
+    if (Object.keys(restore ?? {}).length) atlas.view.set(restore);
     if (query === previous) return;
     if (previous === undefined || forMap(query) !== forMap(previous)) keepUp("map", "#figure-map", spec.heavy);
     keepUp("tab", "[role=tabpanel].open", spec.heavy || spec.heavyTabs.includes(accepted.tab));
@@ -123,10 +130,12 @@ atlas.view = (() => {
       Object.assign(atlas.channels, channels);
       atlas.controls.setScales(spec.sliders);
       atlas.figures.setDarkColours(spec.dark);
-      afterwards = { show: location.hash.slice(1) };
+      afterwards = { show: location.hash.slice(1), restore: history.state };
       accept(spec.state, true);
       channels.main.want();
-      addEventListener("popstate", () => location.search.slice(1) !== query && this.follow(location.search.slice(1)));
+      addEventListener("popstate", ({ state }) => {
+        if (location.search.slice(1) !== query) this.follow(location.search.slice(1), { restore: state });
+      });
     },
 
     // Change some values, as a user's edit or a click does.
@@ -139,7 +148,7 @@ atlas.view = (() => {
       channels.main.want();
     },
 
-    edited(key, text) {
+    edited(key, text, bySlider) {
       const changes = { [key]: text };
       const reset = (name) => spec.dependents[name]?.forEach((other) => (changes[other] = other.endsWith("scale") ? "auto" : ""));
       reset(key);
@@ -149,7 +158,8 @@ atlas.view = (() => {
         changes[other] = texts[key];
         reset(other);
       }
-      this.set(changes);
+      // Back undoes a typed or chosen value. A drag, or a pause in writing a model, is no step of its own.
+      this.set(changes, { newEntry: !bySlider && key !== "equations" });
     },
 
     // Take over a whole view.

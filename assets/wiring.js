@@ -20,7 +20,7 @@ window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
     },
 
     changed() {
-      for (const [key, text] of atlas.controls.edits(dash_clientside.callback_context.inputs_list)) atlas.view.edited(key, text);
+      for (const edit of atlas.controls.edits(dash_clientside.callback_context.inputs_list)) atlas.view.edited(...edit);
     },
   },
 });

@@ -1,5 +1,8 @@
 """The view options that pages share, and what they mean together."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from dashboard.fields import Field, Numbers, Pin, Several
@@ -16,6 +19,7 @@ from solvers.reactor import Quantity, Reactor
 
 _SCALES = {"auto": "As the slider", "linear": "Linear", "log": "Logarithmic"}
 FAMILY_SIZE = 6
+NO_FAMILY = "current-values"  # with a hyphen, which no typed name has
 MOST_PANELS = 6
 
 
@@ -39,6 +43,7 @@ def grid_options(reactor: Reactor, size: int, largest: int) -> list[Field]:
 def comparison_options(reactor: Reactor) -> list[Field]:
     methods = {key: sentence_case(method.label) for key, method in reactor.methods.items()}
     outputs = {each.key: plain_label(each) for each in reactor.outputs}
+    family = parameter_choice(reactor, "family", "Vary", reactor.family_axis)
     derived = {each.key: plain_label(each) for each in reactor.derived}
     return [
         Several("methods", "Methods", methods, reactor.default_methods),
@@ -48,7 +53,7 @@ def comparison_options(reactor: Reactor) -> list[Field]:
         Choice("map_method", "Method", {"auto": "First shown", **methods}),
         Choice("map_output", "Output", {"all": "All outputs", **outputs}),
         Choice("map_measure", "Measure", MEASURE.options),
-        parameter_choice(reactor, "family", "Vary", reactor.family_axis),
+        replace(family, options={**family.options, NO_FAMILY: "Nothing: the current values"}),
         Numbers("family_values", "Values", 1, FAMILY_SIZE),
         Choice("family_of", "Show", {"all": "All outputs", **outputs, **derived}),
     ]
@@ -68,6 +73,11 @@ def lead_method(view: View) -> str:
     return str((view["methods"] or view.reactor.default_methods)[0])
 
 
+def idle_keys(view: View, methods: Sequence[str]) -> tuple[str, ...]:
+    """A typed model's HAM controls, in a figure that shows no HAM."""
+    return () if "ham" in methods else tuple(each.key for each in view.reactor.parameters if each.group == "HAM")
+
+
 def grid_of(view: View) -> Grid:
     x, y = (
         grid_axis(view.case, name, view[name], view[f"{name}_range"] or None, view[f"{name}_scale"], view["map_n"])
@@ -83,6 +93,8 @@ def error_cells(view: View) -> ErrorCells:
 
 def family_values(view: View) -> list[float]:
     """The values given, or else a few round ones about the current value."""
+    if view["family"] == NO_FAMILY:
+        return []
     parameter = view.reactor.numbers[view["family"]]
     try:
         if given := [parameter.parse(exact(value)) for value in view["family_values"]]:

@@ -27,7 +27,7 @@ from dashboard.web import cache
 from dashboard.web.capacity import Busy, heavy_turn, note_slider_move
 from dashboard.web.guards import FAILED
 from solvers.deadline import TimeLimit, time_limit
-from solvers.parameters import InputError
+from solvers.parameters import Choice, InputError
 
 Json = dict[str, Any]
 CHANNELS = ("page", "main", "map", "tab", "action")
@@ -54,7 +54,10 @@ def _text(request: Json, name: str) -> str:
 def _browser_state(reading: Reading) -> dict[str, Any]:
     """What the browser needs to take over a view that was read from a link."""
     view = reading.view
-    used = {key: f" The figures use {view.texts[key] or 'the automatic choice'}." for key in reading.problems}
+    used = {}
+    for key in reading.problems:
+        field, text = view.fields[key], view.texts[key] or "the automatic choice"
+        used[key] = f" The figures use {f'“{field.options[text]}”' if isinstance(field, Choice) else text}."
     used[EQUATIONS] = " The figures show the last model that could be read."
     return {
         "query": view.query,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from difflib import SequenceMatcher
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -176,7 +177,12 @@ def _carried_over(page: Page, reactor: Reactor, pairs: Pairs, before: View) -> R
         if key not in reactor.fields or fields[key].default == before.fields[key].default
         if key not in (EQUATIONS, "pin")
     ]
-    typed = [pair for pair in pairs if pair[0] == EQUATIONS]
+    typed = [pair for pair in pairs if pair[0].casefold() == EQUATIONS]
+    # What an example brought along suits edits of it, but not a model that replaces it.
+    if SequenceMatcher(None, before[EQUATIONS].splitlines(), typed[0][1].splitlines()).ratio() < 0.5:
+        examples = (pairs_of(each.query) for each in page.presets)
+        brought = next((own for own in examples if (EQUATIONS, before[EQUATIONS]) in own), [])
+        kept = [pair for pair in kept if pair not in brought]
     view = read_pairs(page, [*typed, *kept]).view
     orphans = [
         key

@@ -119,7 +119,7 @@ def result_of(comparison: Comparison, tolerance: float, at: ArrayLike | None = N
             key: float(each.gaps[:, known].max()) if np.isfinite(each.error) and known.size else each.error
             for key, each in comparison.approximations.items()
         },
-        warnings=list(dict.fromkeys([*comparison.warnings, *shown.warnings])),
+        warnings=list(dict.fromkeys([*comparison.cautions(tolerance), *shown.warnings])),
         reference_method=shown.reference.method,
         reference_accuracy=shown.reference.accuracy,
         parameters=dict(comparison.case.values),

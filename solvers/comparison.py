@@ -12,7 +12,7 @@ from solvers.deadline import check_time
 from solvers.measures import reach
 from solvers.methods.base import Method
 from solvers.number_text import readable, rounded_down
-from solvers.reference import Reference
+from solvers.reference import Reference, finite_size
 
 # The radius is an estimate; nearer than this to the end of the range it proves nothing.
 _RADIUS_MARGIN = 1.02
@@ -111,6 +111,18 @@ class Comparison:
                 found.append(f"{sentence_case(each.title)} has no finite value at {start}: {_no_value(each)}.")
         return [text for text in dict.fromkeys(found) if text]
 
+    def cautions(self, tolerance: float) -> list[str]:
+        """The warnings, and one more if meeting this tolerance says little."""
+        size = finite_size(self.truth)
+        if not self.solved.all() or tolerance < 0.1 * size:
+            return self.warnings
+        if not size:
+            return [*self.warnings, "The solution is zero throughout. Check the initial values."]
+        return [
+            *self.warnings,
+            f"The solution never exceeds {readable(size, 2)}, so meeting this tolerance says little.",
+        ]
+
     def reach(self, approximation: Approximation, tolerance: float) -> float:
         """How far the error stays within the tolerance; -1 if not even at the start."""
 
@@ -160,15 +172,15 @@ class Comparison:
             last = self.where(rounded_down(self.axis[known.argmin() - 1]))
             lack = "the reference is too coarse to tell" if self.solved[known.argmin()] else "there is no reference"
             return f"{subject} {stays} {within} up to {last}, and beyond that {lack}.", "unknown"
-        limit = self.reach(lead, tolerance)
+        limit, last = self.reach(lead, tolerance), self.where(rounded_down(self.axis[self.solved][-1], 6))
         if limit >= self.axis[-1]:
             text = f"{subject} {stays} {within} except near a pole, where the error has no bound"
         elif limit > 0:
-            text = f"{subject} {stays} {within} up to {self.where(rounded_down(limit, 4))}, and {size}"
+            text = f"{subject} {stays} {within} up to {self.where(rounded_down(limit, 4))}, but by {last} {size}"
         else:
             text = f"{subject} {misses} the tolerance of {readable(tolerance, 6)} from the start, and {size}"
         remedy = self._remedy(tolerance)
-        return text + (f"; {remedy.title} holds all the way to {end}." if remedy else "."), "fails"
+        return text + (f"; {remedy.title} holds all the way." if remedy else "."), "fails"
 
     def _remedy(self, tolerance: float) -> Approximation | None:
         """A method that meets the tolerance: one of those shown, if possible."""

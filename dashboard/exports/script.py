@@ -36,6 +36,10 @@ def comparison_script(study: Study) -> str:
     view, job = study.view, error_cells(study.view)
     key, pin = view.page.key, view["pin"]
     pinned = f"\n{literal('pinned', parameters(view, pin))}\nprint('Pinned:', solve(pinned).verdict)\n" if pin else ""
+    family = f"""
+family = {{value: solve({{**parameters, {view["family"]!r}: value}}) for value in {family_values(view)!r}}}
+print("Largest errors in the family:", {{value: member.errors for value, member in family.items()}})
+"""
     return f"""{header(study)}
 
 def solve(values):
@@ -46,10 +50,7 @@ result = solve(parameters)
 print(result.verdict, *result.warnings, sep="\\n")
 for name, outputs in result.curves.items():
     print(name, {{output: float(curve[-1]) for output, curve in outputs.items()}}, "at", result.axis[-1])
-{pinned}
-family = {{value: solve({{**parameters, {view["family"]!r}: value}}) for value in {family_values(view)!r}}}
-print("Largest errors in the family:", {{value: member.errors for value, member in family.items()}})
-
+{pinned}{family if family_values(view) else ""}
 errors = solvers.error_map(
     {key!r}, {grid_arguments(job.grid)}
     method={job.method_key!r}, output={job.output!r}, measure={job.measure!r}, tol={job.tolerance!r},

@@ -55,9 +55,9 @@ def log_ticks(limits: tuple[float, float], most: int = 7) -> dict[float, str]:
     return {tick: readable(tick, 10) for tick in ticks}
 
 
-def round_steps(low: float, high: float, least: float = 0.0) -> Floats:
+def round_steps(low: float, high: float) -> Floats:
     """Up to seven multiples of a round number, between low and high."""
-    step = round_above(max((high - low) / 6, least))
+    step = round_above((high - low) / 6)
     return step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
 
 

@@ -10,7 +10,7 @@ from dashboard.figures.curves import along_axis, error_axis, floored, mark_limit
 from dashboard.study import Study
 from dashboard.text.symbols import parameter_line
 from dashboard.web import cache
-from solvers.comparison import sentence_case
+from solvers.comparison import listed, sentence_case
 from solvers.convergence import errors_by_cost, errors_by_order
 from solvers.methods.taylor import PowerSeries
 from solvers.number_text import readable, rounded_down
@@ -19,7 +19,7 @@ from solvers.number_text import readable, rounded_down
 def orders_chart(study: Study) -> Chart:
     view, comparison, reactor = study.view, study.comparison, study.view.reactor
     orders = range(1, max(int(min(reactor.numbers["order"].slider[1], 30)), view["order"]) + 1)
-    lines, keys, findings = [], [], []
+    lines, keys, met, unmet = [], [], [], []
     for marker, (key, method) in zip(style.MARKERS, reactor.methods.items(), strict=False):
         if not method.has_order:
             continue
@@ -29,9 +29,10 @@ def orders_chart(study: Study) -> Chart:
         lines.append(Line(f"error_{key}", np.array(orders, dtype=float), errors, stroke, method.label))
         keys.append(Key(sentence_case(method.label), stroke))
         enough = np.flatnonzero(errors <= view["tol"])
-        findings.append(
-            f"{method.label} {f'at order {orders[enough[0]]}' if enough.size else f'at none up to {orders[-1]}'}"
-        )
+        if enough.size:
+            met.append(f"{method.label} at order {orders[enough[0]]}")
+        else:
+            unmet.append(method.label)
     accuracy = comparison.reference.accuracy
     shown = [line._replace(y=floored(line.y, accuracy)) for line in lines]
     y = error_axis(view, comparison, [line.y for line in shown], "largest absolute error")
@@ -45,7 +46,9 @@ def orders_chart(study: Study) -> Chart:
         columns=tabulated("order", lines),
     )
     if comparison.solved.all() and accuracy <= view["tol"]:
-        chart.finding = f"The tolerance is first met by {'; '.join(findings)}."
+        sentences = [f"The tolerance is first met by {listed(met)}."] if met else []
+        sentences += [f"No order up to {orders[-1]} is enough for {listed(unmet)}."] if unmet else []
+        chart.finding = " ".join(sentences)
     return mark_tolerance(chart, view, accuracy)
 
 

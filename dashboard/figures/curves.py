@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.figures import axes, style
 from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
-from dashboard.options import shown_outputs
+from dashboard.options import idle_keys, shown_outputs
 from dashboard.study import Study
 from dashboard.text.symbols import assignments, axis_label, parameter_line
 from dashboard.view import View
@@ -50,7 +50,7 @@ def with_pin(study: Study) -> list[Comparison]:
 
 
 def parameters_with_pin(view: View) -> str:
-    line, pin = parameter_line(view.case), view["pin"]
+    line, pin = parameter_line(view.case, idle_keys(view, view.values.get("methods", ()))), view["pin"]
     if not pin:
         return line
     differing = [key for key in pin.values if pin[key] != view[key]]
@@ -89,7 +89,7 @@ def curve_lines(comparison: Comparison, quantity: Quantity, colour: str, prefix:
     ]
 
 
-def _quantities_chart(study: Study, quantities: Sequence[Quantity], subject: str) -> Chart:
+def quantities_chart(study: Study, quantities: Sequence[Quantity], subject: str) -> Chart:
     view, comparison, panels = study.view, study.comparison, []
     for quantity in quantities:
         groups = [curve_lines(comparison, quantity, style.colour_of(view.reactor, quantity))]
@@ -121,12 +121,12 @@ def _quantities_chart(study: Study, quantities: Sequence[Quantity], subject: str
 def comparison_chart(study: Study) -> Chart:
     labels = [each.method.label for each in study.comparison.approximations.values()]
     subject = f"{listed(labels)} against the reference" if labels else "the reference solution"
-    return _quantities_chart(study, shown_outputs(study.view), subject)
+    return quantities_chart(study, shown_outputs(study.view), subject)
 
 
 def derived_chart(study: Study) -> Chart:
     quantities = study.view.reactor.derived[:2]
-    chart = _quantities_chart(study, quantities, listed([each.meaning or each.symbol for each in quantities]))
+    chart = quantities_chart(study, quantities, listed([each.meaning or each.symbol for each in quantities]))
     if (
         quantities[-1].key == "conversion"
         and study.view.reactor.paper

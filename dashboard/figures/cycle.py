@@ -16,7 +16,7 @@ from dashboard.web import cache
 from dashboard.web.capacity import heavy_turn
 from solvers.arrays import Floats
 from solvers.cycle.cells import QUANTITY, CycleCells
-from solvers.cycle.cyclic import Cycle, start_up_peaks
+from solvers.cycle.cyclic import Cycle, first_grid_peak, start_up_peaks
 from solvers.cycle.level import FRAMES, Unsolved
 from solvers.cycle.one_way import one_way
 from solvers.grid import Grid, grid_axis
@@ -144,12 +144,15 @@ def start_up_chart(study: Study) -> Chart:
     lines = [
         Line("peak_theta", np.arange(len(peaks), dtype=float), peaks, stroke, "At each reversal", every_point=True)
     ]
-    goal = [axes.level(cycle.peak_theta, x, style.GUIDE)] if cycle.converged else []
+    goal = [axes.level(first_grid_peak(cycle), x, style.GUIDE)] if cycle.converged else []
     return Chart(
         title=f"{view.reactor.name}: start-up from a {view['start']} bed",
         x=x,
         panels=[Panel(axes.framing("peak θ", [line.y for line in (*goal, *lines)]), [*goal, *lines])],
-        keys=[Key(lines[0].hover, stroke), *(Key(f"Cyclic steady state{_caveat(cycle)}", style.GUIDE) for _ in goal)],
+        keys=[
+            Key(lines[0].hover, stroke),
+            *(Key(f"The cycle on this grid{_caveat(cycle)}", style.GUIDE) for _ in goal),
+        ],
         parameters=parameter_line(view.case),
         about="The peak temperature at each reversal, when the bed is cycled from its start.",
         columns=tabulated("reversal", lines),

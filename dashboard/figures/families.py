@@ -2,8 +2,8 @@
 
 from dashboard.figures import axes, style
 from dashboard.figures.chart import Chart, Key, Line, Panel, Stroke, tabulated
-from dashboard.figures.curves import along_axis, curve_lines
-from dashboard.options import family_values, shown_outputs
+from dashboard.figures.curves import along_axis, curve_lines, quantities_chart
+from dashboard.options import NO_FAMILY, family_values, idle_keys, shown_outputs
 from dashboard.study import Study
 from dashboard.text.symbols import assignments, axis_label, parameter_line
 from solvers.comparison import listed, sentence_case
@@ -12,10 +12,13 @@ from solvers.number_text import exact
 
 def family_chart(study: Study) -> Chart:
     view, reactor = study.view, study.view.reactor
-    key, symbol = view["family"], reactor.numbers[view["family"]].symbol
-    members = [study.compare(view.case.changed({key: value})) for value in family_values(view)]
     chosen = [each for each in (*reactor.outputs, *reactor.derived) if each.key == view["family_of"]]
     quantities = chosen or shown_outputs(view)
+    names = listed([each.meaning or each.symbol for each in quantities] if len(quantities) < 3 else ["outputs"])
+    if view["family"] == NO_FAMILY:
+        return quantities_chart(study, quantities, f"{names} against {reactor.axis.meaning}")
+    key, symbol = view["family"], reactor.numbers[view["family"]].symbol
+    members = [study.compare(view.case.changed({key: value})) for value in family_values(view)]
     labels = [assignments(member.case, [key])[0] for member in members]
     # A member's marker sits on its series, or on its reference where that is all there is.
     marked = 1 if view["methods"] else 0
@@ -44,7 +47,6 @@ def family_chart(study: Study) -> Chart:
         method = reactor.methods[name]
         label = method.label if key == "order" else method.legend(view["order"])
         keys.append(Key(sentence_case(label), style.method_stroke(name, style.INK)))
-    names = listed([each.meaning or each.symbol for each in quantities] if len(quantities) < 3 else ["outputs"])
     findings = [f"The series diverges within this range for {listed(failing)}."] if failing else []
     findings += [f"The reference is incomplete for {listed(unsolved)}."] if unsolved else []
     return Chart(
@@ -52,7 +54,7 @@ def family_chart(study: Study) -> Chart:
         x=along_axis(view, members),
         panels=panels,
         keys=keys,
-        parameters=parameter_line(view.case, (key,)),
+        parameters=parameter_line(view.case, (key, *idle_keys(view, view["methods"]))),
         about=f"{sentence_case(names)} against {reactor.axis.meaning} for {listed(labels)}. Broad lines are the "
         "reference.",
         columns=tabulated(reactor.axis.key, [line for panel in panels for line in panel.lines]),

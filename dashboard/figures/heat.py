@@ -64,11 +64,18 @@ def log_scale(values: Floats, ordinary: Flags, include: float | None = None) -> 
     )
 
 
-def linear_scale(values: Floats, ordinary: Flags, integer: bool = False) -> Scale:
+def order_scale(values: Floats, ordinary: Flags) -> Scale:
+    """Logarithmic, since the step from order 2 to 4 matters more than that from 90 to 92."""
+    top = max(float(values[ordinary].max(initial=0.0)), 5.0)
+    ticks = {math.log10(order): str(order) for order in (1, 2, 5, 10, 20, 50, 100) if order <= top}
+    return Scale(log_scale(values, ordinary).shades, (0.0, math.log10(top)), ticks)
+
+
+def linear_scale(values: Floats, ordinary: Flags) -> Scale:
     low, high = (float(values[ordinary].min()), float(values[ordinary].max())) if ordinary.any() else (0.0, 1.0)
     if high - low <= 1e-9 * abs(high):
-        high = low + (1 if integer or not low else abs(low) / 10)
-    ticks = round_steps(low, high, float(integer))
+        high = low + (abs(low) / 10 or 1.0)
+    ticks = round_steps(low, high)
     return Scale(np.where(ordinary, values, np.nan), (low, high), {float(tick): readable(tick, 10) for tick in ticks})
 
 

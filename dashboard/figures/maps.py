@@ -6,12 +6,13 @@ import numpy as np
 
 from dashboard.figures import heat, style
 from dashboard.figures.chart import Chart, Columns, Key, Line, Panel, Stroke
-from dashboard.options import error_cells
+from dashboard.options import error_cells, idle_keys
 from dashboard.study import Study
 from dashboard.text.symbols import axis_label, parameter_line
 from dashboard.web import cache
 from dashboard.web.capacity import heavy_turn
 from solvers.arrays import Flags
+from solvers.comparison import sentence_case
 from solvers.error_cells import DIVERGED_ABOVE, ErrorCells, SpotCheck
 from solvers.grid import Grid
 from solvers.measures import MEASURE
@@ -21,7 +22,7 @@ from solvers.sweep import STATUS_NAMES, Progress, Status
 SPECIAL = {
     Status.BELOW_ACCURACY: ("Below reference accuracy", "too small for the reference to measure", style.SETTLED),
     Status.WHOLE_RANGE: ("Holds all the way", "within the tolerance all the way", style.SETTLED),
-    Status.DIVERGED: ("Diverged", "diverged: {}", style.DIVERGED),
+    Status.DIVERGED: (f"Diverged (error > {DIVERGED_ABOVE} × solution)", "diverged: {}", style.DIVERGED),
     Status.NO_ORDER: ("No order is enough", "no order meets the tolerance", style.DIVERGED),
     Status.NO_REFERENCE: ("No reference", "the reference failed, or is not accurate enough", style.FAILED),
 }
@@ -38,7 +39,8 @@ def mark_points(panel: Panel, grid: Grid) -> list[Key]:
     x, y = grid.x.parameter, grid.y.parameter
     keys: list[Key] = []
     sources = {x.source, y.source}
-    origin = "The paper's values" if sources == {"paper"} else "Default (ours)" if sources == {"ours"} else "Default"
+    whose = "The paper's" if sources == {"paper"} else "Our default" if sources == {"ours"} else "Default"
+    origin = f"{whose} {x.symbol}, {y.symbol}"
     points = [(origin, x.default, y.default, "star"), ("Current", grid.case[x.key], grid.case[y.key], "ring")]
     for label, across, up, marker in points:
         if grid.x.low <= across <= grid.x.high and grid.y.low <= up <= grid.y.high:
@@ -88,7 +90,7 @@ def map_chart(study: Study) -> Chart:
     ordinary, colours = statuses == Status.OK, style.ERROR_COLOURS
     known = (statuses >= Status.OK) & (statuses != Status.NO_REFERENCE)
     if job.measure in ("reach", "order"):
-        scale = heat.linear_scale(values, ordinary, integer=job.measure == "order")
+        scale = heat.linear_scale(values, ordinary) if job.measure == "reach" else heat.order_scale(values, ordinary)
         colours = colours[::-1] if job.measure == "reach" else colours
         line = heat.contour(x, y, np.where(known, ~inside, np.nan), 0.5)
     else:
@@ -106,15 +108,21 @@ def map_chart(study: Study) -> Chart:
     method = job.method.label if varies_order else job.method.title(view["order"])
     output = "" if job.output == "all" else f" in {next(q.symbol for q in reactor.outputs if q.key == job.output)}"
     what = f"{MEASURE.options[job.measure].lower()}{output} of {method}"
+    if job.measure in ("order", "reach"):
+        what = (
+            f"{'lowest order at which' if job.measure == 'order' else 'how far'} {method} meets the tolerance{output}"
+        )
     chart = Chart(
         title=f"{reactor.name}: {what}",
         x=x.axis,
         panels=[panel],
         keys=keys + special_keys,
-        parameters=parameter_line(view.case, (*axes_keys, *(["order"] if varies_order else []))),
-        about=f"The {what} over {grid.x.parameter.symbol} and {grid.y.parameter.symbol}, on {grid.shape[1]} × "
-        f"{grid.shape[0]} cells. The line marks the tolerance {readable(job.tolerance, 6)}. A cell has diverged if its "
-        f"error is not finite or is over {DIVERGED_ABOVE} times the solution's size.",
+        parameters=parameter_line(
+            view.case, (*axes_keys, *["order"] * varies_order, *idle_keys(view, [job.method_key]))
+        ),
+        about=f"{sentence_case(what)}, over {grid.x.parameter.symbol} and {grid.y.parameter.symbol}, on "
+        f"{grid.shape[1]} × {grid.shape[0]} cells. The line marks the tolerance {readable(job.tolerance, 6)}. A cell "
+        f"has diverged if its error is not finite or is over {DIVERGED_ABOVE} times the solution's size.",
         columns=cell_columns(
             grid, progress, label.split(" in ")[0].replace(" ", "_").lower().replace("order", "lowest_order")
         ),
@@ -124,6 +132,6 @@ def map_chart(study: Study) -> Chart:
     if progress.is_complete:
         chart.finding = _finding(job, progress)
         if not (ordinary | inside).any():
-            causes = " or ".join(key.label.lower() for key in special_keys)
+            causes = " or ".join(key.label.lower().split(" (")[0] for key in special_keys)
             chart.message = f"Every cell failed: {causes}."
     return chart

@@ -114,9 +114,11 @@ def _parameter_groups(reading: Reading) -> list[Component]:
     groups: dict[str, list[str]] = {}
     for parameter in reactor.parameters:
         groups.setdefault(parameter.group, []).append(parameter.key)
-    comparing = ["methods", "tol", "stages", "outputs", *(choice.key for choice in reactor.choices)]
+    comparing = ["tol", "stages", "outputs", *(choice.key for choice in reactor.choices)]
     sections = {name: [key for key in keys if key not in comparing] for name, keys in groups.items()}
     sections["Comparison" if reactor.methods else "Start-up"] = comparing
+    if reactor.methods:
+        sections["Series"].append("methods")
     built = ((name, _controls(keys, reading)) for name, keys in sections.items())
     return [html.Section([html.H2(name), *parts], className="group") for name, parts in built if parts]
 

@@ -138,6 +138,7 @@ def workbench(reading: Reading) -> Component:
         if page.paper_figures
         else None,
         html.Div(slots["parameters"], id="parameters"),
+        html.P([html.Span("ours", className="whose"), " marks a default that we chose."], className="source"),
     ]
     pin = _button("Pin curves", "pin", title="Keep these curves in grey, to compare with the next")
     heading = html.Div(

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from dashboard.exports import citation, data, latex, script
 from dashboard.fields import Field
 from dashboard.figures.convergence import cost_chart, orders_chart, radius_chart
@@ -14,6 +16,7 @@ from dashboard.page import Controls, Figure, Headline, Item, Page, Tab, Text
 from dashboard.study import Study
 from dashboard.text import markdown
 from dashboard.text.formulas import aligned, series_lines
+from dashboard.text.symbols import assignments
 from dashboard.text.tables import comparison_tables, tables_as_markdown
 from dashboard.view import View
 from dashboard.web.capacity import heavy_turn
@@ -46,14 +49,16 @@ FAMILIES = Tab(
         DERIVED,
     ),
 )
-ORDERS = Figure("orders", orders_chart, "A line that falls is converging. One that rises or levels off is not.")
+ORDERS = Figure(
+    "orders", orders_chart, "A line that falls is converging. A gap in Padé's is an order with a pole in range."
+)
 COST = Figure(
     "cost", cost_chart, "Lower left is better. Series rise in order and SciPy's solvers tighten their tolerance."
 )
 RADIUS = Figure(
     "radius",
     radius_chart,
-    "Inside the radius more terms help; outside it they do harm. The time axis reaches past it, whatever the range.",
+    "Beyond the radius, more terms do harm. The time axis reaches past it, whatever the range.",
 )
 CONVERGENCE = Tab("convergence", "Convergence", (ORDERS, RADIUS, COST), heavy=True)
 
@@ -62,9 +67,20 @@ def headline(study: Study) -> Headline:
     comparison = study.comparison
     reference = comparison.reference
     accuracy = f"; good to about {readable(reference.accuracy, 1)}" if reference.accuracy else ""
-    pinned = [f"Pinned case: {study.pinned.verdict(study.view['tol'])[0]}"] if study.pinned else []
-    basis = f"Reference: {reference.method}{accuracy}."
-    return Headline(*comparison.verdict(study.view["tol"]), [*comparison.warnings, *pinned], basis)
+    tolerance, shown = study.view["tol"], list(comparison.approximations.values())
+    notes = list(comparison.cautions(tolerance))
+    # The verdict is on the first method.
+    errors = [comparison.error_text(each.error) for each in shown if not np.isnan(each.error)]
+    if len(set(errors)) > 1:
+        listing = (f"{each.method.label} {error}" for each, error in zip(shown, errors, strict=True))
+        notes.append(f"Largest errors: {', '.join(listing)}.")
+    case = study.view.case
+    moved = [key for key in case.departures if getattr(case.reactor.fields[key], "source", "") == "yours"]
+    if moved:
+        notes.append(f"The sliders override the model's text: {', '.join(assignments(case, moved))}.")
+    if study.pinned:
+        notes.append(f"Pinned case: {study.pinned.verdict(tolerance)[0]}")
+    return Headline(*comparison.verdict(tolerance), notes, f"Reference: {reference.method}{accuracy}.")
 
 
 def series_method(view: View) -> str:

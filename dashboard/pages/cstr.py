@@ -76,7 +76,7 @@ def _check(view: View) -> None:
 
 
 def _figure(number: int, query: str, about: str) -> Preset:
-    return Preset(str(number), query, "family" if "family" in query else "comparison", about)
+    return Preset(str(number), query, "family", about)
 
 
 PAGE = common.comparison_page(
@@ -121,27 +121,31 @@ PAGE = common.comparison_page(
         Preset("Past the radius", "t_end=5", about="The series fails: no order reaches this far"),
         Preset("Fast reaction", "alpha0=5", about="The series fails within the paper's own time range"),
         Preset("Reaching further", "order=12&t_end=10&methods=agm,pade,multistage"),
-        Preset("Three steady states", "t_end=6&alpha0=200&K0=5&beta=0&Xf=10&X0=0.6&branch_range=100,700", "phase"),
+        Preset(
+            "Three steady states",
+            "t_end=6&alpha0=200&K0=5&beta=0&Xf=10&X0=0.6&branch_range=100,700&map_measure=reach",
+            "phase",
+        ),
         Preset(
             "Thermal ignition",
-            "t_end=8&alpha0=70&gamma=5&K0=0.01&beta=2&Xf=1&Yf=0.7&X0=1&Y0=0.7&Kc=0.5&Yc=0.7&Lm=0&branch_range=5,100",
+            "t_end=8&alpha0=70&gamma=5&K0=0.01&beta=2&Xf=1&Yf=0.7&X0=1&Y0=0.7&Kc=0.5&Yc=0.7&Lm=0&branch_range=5,100&map_measure=reach",
             "phase",
         ),
         Preset(
             "Oscillation",
-            "t_end=12&alpha0=100&gamma=5&K0=0.01&beta=3.5&Xf=1&Yf=0.7&X0=0.5&Y0=0.9&Kc=3.5&Yc=0.7&Lm=0&branch_range=30,300",
+            "t_end=12&alpha0=100&gamma=5&K0=0.01&beta=3.5&Xf=1&Yf=0.7&X0=0.5&Y0=0.9&Kc=3.5&Yc=0.7&Lm=0&branch_range=30,300&map_measure=reach",
             "phase",
         ),
     ),
     paper_figures=(
-        _figure(2, "family_values=0.7&family_of=X", "X against time"),
-        _figure(3, "family_values=0.7&family_of=Y", "Y against time"),
-        _figure(4, "family_values=0.7&family_of=rate", "The rate against time"),
-        _figure(5, "family_values=0.7&family_of=conversion", "The conversion against time"),
+        _figure(2, "family=current-values&family_of=X", "X against time"),
+        _figure(3, "family=current-values&family_of=Y", "Y against time"),
+        _figure(4, "family=current-values&family_of=rate", "The rate against time"),
+        _figure(5, "family=current-values&family_of=conversion", "The conversion against time"),
         _figure(6, "family_of=conversion", "The conversion for several feed concentrations (our values)"),
         _figure(7, "family=X0&family_of=X", "X for several initial concentrations (our values)"),
         _figure(8, "family=Y0&family_of=X", "X for several initial temperatures (our values)"),
-        _figure(9, "family_values=0.7&family_of=X", "AGM against the numerical solution, for X"),
-        _figure(10, "family_values=0.7&family_of=Y", "AGM against the numerical solution, for Y"),
+        _figure(9, "family=current-values&family_of=X", "AGM against the numerical solution, for X"),
+        _figure(10, "family=current-values&family_of=Y", "AGM against the numerical solution, for Y"),
     ),
 )

@@ -179,8 +179,8 @@ PAGE = Page(
     options_for=lambda reactor: [*grid_options(reactor, 7, MAX_MAP_SIZE), QUANTITY, _PHASE, Pin(reactor)],
     headline=_headline,
     live=(
-        Figure("profiles", figures.reversal_chart, "Each half cycle pushes the hot zone along.", True),
-        Figure("field", figures.field_chart, "Reversing the flow keeps the hot zone inside the bed.", True),
+        Figure("profiles", figures.reversal_chart, "The bed just after one reversal, and just before the next.", True),
+        Figure("field", figures.field_chart, "The colours span this case's own temperatures, however low.", True),
     ),
     map=Figure(
         "map",
@@ -198,7 +198,7 @@ PAGE = Page(
                 Figure(
                     "start-up",
                     figures.start_up_chart,
-                    "The slow way to the same state: one half cycle after another.",
+                    "Plain cycling, one half cycle after another, on the coarsest grid.",
                     True,
                 ),
             ),

@@ -87,6 +87,7 @@ def _equations(study: Study) -> str:
         ),
         f"### The terms side by side, at x = {readable(case['x'], 6)}",
         _terms(case),
+        "ADM's components add up to",
         common.typeset_series(study.view, "adm"),
     )
 
@@ -156,7 +157,7 @@ PAGE = common.comparison_page(
     picture="order=4&u_in=0.6&methods=adm",
     presets=(
         Preset("Three terms", "", about="The paper's order, with our parameter values"),
-        Preset("Ahead of the front", "order=10&t_end=0.9", about="Where the series holds"),
+        Preset("Ahead of the front", "order=12&t_end=0.8", about="Where the series holds"),
         Preset("A leaner feed", "order=10&t_end=1.5&u_in=0.5", about="The solution jumps, and the series cannot"),
         Preset("Hot spot", "order=8&t_end=1&x=0.7&profile=hot-spot&t=0.2"),
         Preset("Along characteristics", "order=8&u_in=0.5&methods=adm,pade,multistage"),

@@ -161,6 +161,6 @@ PAGE = common.comparison_page(
     paper_figures=(
         Preset("1", "order=1&methods=perturbation,bvp", "comparison", "First order against the numerical solution"),
         Preset("2", "methods=perturbation,bvp", "comparison", "Second order against the numerical solution"),
-        Preset("3", "family_values=0.156&family_of=chi&tab=families", "family", "χ against the closed form"),
+        Preset("3", "family=current-values&family_of=chi&tab=families", "family", "χ against the closed form"),
     ),
 )

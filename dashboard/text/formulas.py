@@ -42,10 +42,14 @@ def typeset(reactor: Reactor, expression: sympy.Expr) -> str:
     declared = {key: each.symbol for key, each in reactor.numbers.items()} | dict(reactor.other_symbols)
     declared |= {each.key: each.symbol for each in reactor.outputs}
     expression = sympy.S(expression)
-    names = {symbol: as_latex(declared.get(symbol.name, symbol.name)) for symbol in expression.free_symbols}
+    # SymPy sorts factors by name, and a chemist expects the constants first.
+    ranked = {s: sympy.Symbol(f"{int(s.name not in reactor.numbers)}{s.name}") for s in expression.free_symbols}
+    names = {new: as_latex(declared.get(old.name, old.name)) for old, new in ranked.items()}
     # Side by side, names of several letters would run together.
     dot = "dot" if any(r"\mathit" in name for name in names.values()) else None
-    return str(_Printer({"symbol_names": names, "ln_notation": True, "mul_symbol": dot}).doprint(expression))
+    return str(
+        _Printer({"symbol_names": names, "ln_notation": True, "mul_symbol": dot}).doprint(expression.xreplace(ranked))
+    )
 
 
 def aligned(lines: Sequence[str]) -> str:
@@ -79,7 +83,11 @@ def _number(value: Coefficient) -> str:
 
 def sum_lines(left: str, terms: Sequence[tuple[Coefficient, str]], most: int | None = None) -> list[str]:
     """left ≈ Σ coefficient × factor, broken into lines."""
-    pieces = [f"{'-' if value < 0 else '+'} {_number(abs(value))}\\,{factor}" for value, factor in terms if value != 0]
+    pieces = []
+    for value, factor in terms:
+        if (number := _number(abs(value))).strip("0."):
+            shown = factor if number == "1" and factor else rf"{number}\,{factor}"
+            pieces.append(f"{'-' if value < 0 else '+'} {shown}")
     if most is not None and len(pieces) > most:
         pieces = [*pieces[: most - 1], r"+ \cdots", pieces[-1]]
     lines, width = [f"{left} &\\approx {(pieces or ['0'])[0].removeprefix('+ ')}"], len(pieces[0]) if pieces else 0

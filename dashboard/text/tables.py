@@ -38,7 +38,9 @@ def comparison_tables(study: Study) -> list[Table]:
         return markdown.fixed(value, int(digits)) if digits >= 1 else "≈ 0"
 
     def error(gap: float) -> str:
-        return f"< {accuracy:.0e}" if 0 < gap <= accuracy else markdown.fixed(gap, 2) if gap else "0"
+        if not 0 < gap < np.inf:
+            return markdown.fixed(gap, 1)
+        return (f"< {accuracy:.0e}" if gap <= accuracy else f"{gap:.1e}").replace("-", "−")
 
     tables = []
     for output in shown_outputs(view):

@@ -166,6 +166,11 @@ def solving(
     )
 
 
+def first_grid_peak(cycle: Cycle) -> float:
+    """Where the start-up is heading: it differs from the reported peak by that grid's error."""
+    return float(cycle._search.states[0][1].max())
+
+
 def start_up_peaks(values: Mapping[str, Any], cycle: Cycle) -> Sequence[float]:
     """The peak temperature at each reversal from the start, on the first grid, until it is within 1% of the cycle."""
     if not cycle.confirmed and cycle._search.peaks:
@@ -173,7 +178,8 @@ def start_up_peaks(values: Mapping[str, Any], cycle: Cycle) -> Sequence[float]:
     start = StartUp(values)
     with suppress(Unsolved):
         for _ in chain(
-            start.cycle(10), start.cycle(start.most // 4, lambda state: distance(state, cycle._search.states[0]) < 0.01)
+            start.cycle(10),
+            start.cycle(start.most // 4, lambda state: distance(state, cycle._search.states[0], 1e-6) < 0.01),
         ):
             check_time()
     return start.peaks

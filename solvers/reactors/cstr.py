@@ -1,6 +1,7 @@
 """A cooled stirred tank with non-monotonic kinetics, after Akbari et al. (2018)."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 import sympy
@@ -83,6 +84,7 @@ class StirredTank(Reactor):
     )
     methods = by_key(AGM(), Pade(), Multistage())
     default_methods = ("agm",)
+    other_symbols = MappingProxyType({"e": "f"})  # beside an exponential, e would mislead
     family_axis = "Xf"
     map_axes = ("alpha0", "gamma")
     equations = tank(r, beta * r)

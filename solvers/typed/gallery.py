@@ -71,7 +71,13 @@ A(0) = 1
 T(0) = 0
 k = 0.05
 B = 8""",
-    {"methods": "taylor,multistage", "map_x_range": "0.005,0.1", "map_y_range": "1,8"},
+    {
+        "t_end": "5",
+        "methods": "taylor,multistage",
+        "map_measure": "reach",
+        "map_x_range": "0.005,0.1",
+        "map_y_range": "1,8",
+    },
 )
 ROBERTSON = Example(
     "Robertson's kinetics",

@@ -197,16 +197,23 @@ class TypedModel(Reactor):
         early = self._early_points(batch, 256 * on_log_axis)
         return np.unique([*even[:, 0], *early[:, 0], *self.points(batch)[:, 0], *stops(batch, end)[:200]])[:, None]
 
-    def warnings(self, case: Case) -> list[str]:
+    @cached_property
+    def _unused(self) -> list[Parameter]:
         used = {
             symbol.name for each in (*self.equations.rates, *self.equations.initial) for symbol in each.free_symbols
         }
-        return [
-            f"The model's own {key} is not used in it, and does not set the series' {key}, which has a control of "
-            "its own."
-            for key in ("t_end", "order")
-            if f"model.{key}" in self.numbers and f"model.{key}" not in used
-        ]
+        return [each for each in self.parameters if each.source == "yours" and each.key not in used]
+
+    def warnings(self, case: Case) -> list[str]:
+        states, found = {each.symbol for each in self.outputs}, []
+        for name in (each.symbol for each in self._unused[:5]):
+            advice = ""
+            if name in ("t_end", "order"):
+                advice = f" It does not set the series' {name}, which has a control of its own."
+            elif (state := name.removesuffix("0").removesuffix("_")) in states:
+                advice = f" For an initial value, write {state}(0) = ..."
+            found.append(f"{name} has a value, but no equation uses it.{advice}")
+        return found
 
     @cached_property
     def _watched(self) -> Formulas:

@@ -126,6 +126,35 @@ def test_bad_input_in_a_box_keeps_everything_else(server, visit, key, text):
     assert "Allowed" not in user.control(key).inner_text()
 
 
+def test_back_undoes_a_typed_value(server, visit):
+    user = visit(f"{server.address}/cstr")
+    user.type("alpha0", "2")
+    user.type("gamma", "3")
+    user.page.go_back()
+    user.settle()
+    assert (user.query, user.box("gamma").input_value()) == ({"alpha0": "2"}, "0.5")
+
+
+def test_a_model_with_a_mistake_survives_a_reload_and_a_detour(server, visit):
+    user, text = visit(f"{server.address}/model?map_n=5"), "A' = -kk*A\nA(0) = 1\nk = 1"
+    user.type("equations", text)
+    user.page.reload()
+    user.settle()
+    assert user.box("equations").input_value() == text
+    user.press("Batch paper", "link")
+    user.page.go_back()
+    user.settle()
+    assert user.box("equations").input_value() == text
+    assert "unknown name 'kk'" in user.control("equations").inner_text()
+
+
+def test_a_papers_figure_follows_the_sliders(server, visit):
+    user = visit(f"{server.address}/cstr")
+    user.press("Figure 2", "link")
+    user.type("Xf", "3")
+    assert user.curve("agm_X", "family") == user.curve("agm_X")
+
+
 def test_bad_input_in_a_link_is_shown_and_the_page_goes_on(server, visit):
     user = visit(f"{server.address}/cstr/?order=1000000000&Xf=2&Lm=x&colour=%3Cimg+src=x%3E")
     assert user.box("order").input_value() == "1000000000"

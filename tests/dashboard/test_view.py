@@ -94,6 +94,16 @@ def test_new_equations_keep_the_settings_that_still_apply():
     assert (after["k"], after["s"], after["order"]) == (2, 7, 3)
 
 
+def test_an_examples_settings_go_when_the_example_does():
+    page = PAGES["model"]
+    before = read_link(page, next(each.query for each in page.presets if "Robertson" in each.label) + "&order=3").view
+    edited, replaced = (
+        read_pairs(page, [("equations", text)], before).strict()
+        for text in (before["equations"].replace("0.04", "0.05"), "A' = -A\nA(0) = 1")
+    )
+    assert (edited["t_end"], replaced["t_end"], replaced["order"]) == (1e6, 2, 3)
+
+
 def test_no_key_of_ours_can_take_a_users_name():
     page = PAGES["model"]
     view = read_link(page, "").strict()

@@ -55,7 +55,7 @@ def test_the_verdicts_reach_is_where_the_error_crosses_the_tolerance():
     inside, outside = (solvers.solve("cstr", t_end=end).errors["agm"] for end in (limit, limit + 0.001))
     assert inside <= 1e-3 < outside
     assert verdict.startswith("Sixth-order AGM stays within 0.001 up to t = 1.2")
-    assert verdict.endswith("Padé [3/3] holds all the way to t = 1.4.")
+    assert verdict.endswith("Padé [3/3] holds all the way.")
 
 
 def test_a_tiny_reach_is_resolved():
@@ -67,6 +67,7 @@ def test_a_tiny_reach_is_resolved():
     ("reactor", "values", "words"),
     [
         ("cstr", {"t_end": 1}, "all the way to t = 1;"),
+        ("cstr", {}, ", but by t = 1.4 its largest error is 0.0027;"),
         ("cstr", {"methods": []}, "Only the reference"),
         ("cstr", {"Xf": 1e4, "tol": 1e-10}, "the reference is good only to"),
         ("batch", {"variant": "printed"}, "from the start"),

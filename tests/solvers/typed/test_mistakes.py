@@ -42,6 +42,7 @@ DOUBLING = "".join(f"\nd{i + 1} = d{i}*sin(d{i})" for i in range(15))
         ("A' = 1\nB(0) = 1" + START, "'B' has no equation"),
         ("A' = 1\nA(0) = t", "not states or t"),
         ("2*A' = 1" + START, "left side"),
+        ("dC/dz = -C", "must be called t"),
         ("t' = 1", "t is the time"),
         ("A -> B", "column 7: the rate constant is missing"),
         ("A <-> B ; 1", "two rate constants"),

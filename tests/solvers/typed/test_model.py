@@ -74,7 +74,7 @@ def test_forms_with_closed_solutions(text, exact):
     result = solve(text, t_end=0.3, order=40)
     assert result.curves["reference"]["y"] == pytest.approx(exact(result.axis), abs=1e-11)
     assert result.curves["taylor"]["y"] == pytest.approx(exact(result.axis), abs=1e-11)
-    assert result.warnings == []
+    assert [text for text in result.warnings if "says little" not in text] == []
 
 
 def test_a_users_names_may_be_our_keys():
@@ -130,6 +130,9 @@ def test_ham_converges_for_a_general_nonlinearity():
         ("A' = 200*A | A(0) = 1", "outgrows double precision", 46),
         ("A' = -sign(A) | A(0) = 1.5", "reaches its switch near t = 1.5", 20),
         ("A' = -A | A(0) = 1 | t_end = 9", "does not set the series' t_end", 65),
+        ("A -> B ; 1 | A0 = 1", "no equation uses it. For an initial value, write A(0)", 65),
+        ("A -> B ; 1", "zero throughout", 65),
+        ("A' = -A | A(0) = 1e-4", "meeting this tolerance says little", 65),
         ("A' = 1/A | A(0) = 0", "line 1, column 8, 'A' is zero at t = 0", 0),
         ("A(0) = 0 | A' = 1 + sqrt(A)", "line 2, column 10, 'sqrt(A)' is singular at t = 0", 65),
         ("A' = log(A) | A(0) = -1", "negative argument", 0),
