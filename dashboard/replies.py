@@ -24,7 +24,7 @@ from dashboard.text import markdown
 from dashboard.text.symbols import assignments
 from dashboard.view import DEPENDENTS, EQUATIONS, Reading, View, read_link, read_pairs
 from dashboard.web import cache
-from dashboard.web.capacity import Busy, heavy_turn, note_slider_move
+from dashboard.web.capacity import Busy, heavy_turn
 from dashboard.web.guards import FAILED
 from solvers.deadline import TimeLimit, time_limit
 from solvers.parameters import Choice, InputError
@@ -124,7 +124,6 @@ def _main(request: Json, before: View, reply: Json) -> View:
 def _fill(channel: str, request: Json, study: Study, reply: Json) -> None:
     view, page = study.view, study.view.page
     if channel == "main":
-        note_slider_move()
         reply["headline"] = page.headline(study)._asdict()
         _built(study, page.live, reply)
     elif channel == "map":

@@ -1,6 +1,8 @@
 """Do at start-up what a first drag would otherwise wait for: compiling, SymPy's set-up, and loading fonts."""
 
+import ctypes
 import gc
+import platform
 import sys
 
 from dashboard.figures.to_print import to_print
@@ -15,6 +17,8 @@ from solvers.cycle.one_way import one_way
 from solvers.reactor import Reactor
 from solvers.reactors.reverse_flow_cycle import REVERSE_FLOW_CYCLE
 
+_M_ARENA_MAX = -8
+
 
 def _exercise(reactor: Reactor) -> None:
     """Every method, for each of the reactor's systems and up to the top of the order's slider."""
@@ -28,7 +32,14 @@ def _exercise(reactor: Reactor) -> None:
         reactor.derived_values(batch, comparison.at, states)
 
 
+def _share_freed_memory() -> None:
+    """By default glibc gives each thread a heap of its own, and each would keep a map's worth of memory."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
 def warm_up() -> None:
+    _share_freed_memory()
     for page in PAGES.values():
         if (reactor := page.reactor_for(None)).methods:
             _exercise(reactor)

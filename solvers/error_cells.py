@@ -174,7 +174,7 @@ class ErrorCells:
         """The cells that meet the tolerance over the whole range."""
         if self.measure == "reach":
             return progress.statuses == Status.WHOLE_RANGE
-        numbered = np.isin(progress.statuses, (Status.OK, Status.BELOW_ACCURACY))
+        numbered = (progress.statuses == Status.OK) | (progress.statuses == Status.BELOW_ACCURACY)
         return numbered if self.measure == "order" else numbered & (progress.values <= self.tolerance)
 
     def spot_check(self, progress: Progress) -> SpotCheck | None:

@@ -94,34 +94,38 @@ def advance(job: Job, progress: Progress, seconds: float) -> None:
             count -= count % WIDTH if count > WIDTH else 0
 
 
-def solve_fully(job: Job, first: int, last: int) -> tuple[int, Floats, Ints]:
-    cells = np.arange(first, last)
+def solve_share(job: Job, share: int, shares: int) -> tuple[Ints, Floats, Ints]:
+    """(cells, values, statuses). Blocks are dealt out in turn, so that the costly corner of a map is shared too."""
+    width = WIDTH if job.chunk >= WIDTH else 1
+    cells = (np.arange(share * width, job.size, shares * width)[:, None] + np.arange(width)).ravel()
+    cells = cells[cells < job.size]
     values, statuses = job.solve(cells, Status.PENDING)
     for effort in (Status.STIFF, Status.VERY_STIFF):
         if (again := np.flatnonzero(statuses == effort)).size:
             values[again], statuses[again] = job.solve(cells[again], effort)
-    return first, values, statuses
+    return cells, values, statuses
 
 
-def _finished_chunks(job: Job, executor: Executor | None) -> Iterator[tuple[int, Floats, Ints]]:
-    bounds = [(first, min(first + job.chunk, job.size)) for first in range(0, job.size, job.chunk)]
+def _finished_shares(job: Job, executor: Executor | None) -> Iterator[tuple[Ints, Floats, Ints]]:
+    shares = -(-job.size // job.chunk)
     if executor is None:
-        yield from (solve_fully(job, *pair) for pair in bounds)
+        yield from (solve_share(job, share, shares) for share in range(shares))
         return
-    futures = [executor.submit(solve_fully, job, *pair) for pair in bounds]
+    pending = {executor.submit(solve_share, job, share, shares) for share in range(shares)}
     try:
-        yield from (future.result() for future in as_completed(futures))
+        for future in as_completed(pending):
+            pending.remove(future)
+            yield future.result()
     finally:
-        for future in futures:
+        for future in pending:
             future.cancel()
 
 
 def run(job: Job, executor: Executor | None = None, report: Callable[[int], object] | None = None) -> Progress:
-    """Solve every cell, here or on any executor. `report` is told each finished chunk's number of cells."""
+    """Solve every cell, here or on any executor. `report` is told each finished share's number of cells."""
     progress = Progress.empty(job.size)
-    for first, values, statuses in _finished_chunks(job, executor):
-        progress.values[first : first + len(values)] = values
-        progress.statuses[first : first + len(values)] = statuses
+    for cells, values, statuses in _finished_shares(job, executor):
+        progress.values[cells], progress.statuses[cells] = values, statuses
         if report:
-            report(len(values))
+            report(len(cells))
     return progress

@@ -18,7 +18,7 @@ Coefficient = Any  # a float or a Decimal
 
 
 class _Printer(LatexPrinter):
-    """Most inert functions print as SymPy's own of the same name do. These are the others."""
+    """Most inert functions print as SymPy's own of the same name do; the others are here."""
 
     def _bracketed(self, text: str, exp: str | None) -> str:
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
@@ -33,6 +33,10 @@ class _Printer(LatexPrinter):
 
     def _print_exp(self, call: sympy.Expr, exp: str | None = None) -> str:
         return self._bracketed(rf"\exp\left({self._print(call.args[0])}\right)", exp)
+
+    def _as_ordered_terms(self, total: sympy.Expr, order: str | None = None) -> list[sympy.Expr]:
+        """Gains before losses."""
+        return sorted(super()._as_ordered_terms(total, order), key=lambda term: term.could_extract_minus_sign())
 
     def _print_Float(self, number: sympy.Expr) -> str:
         return latex_number(float(number), 15)

@@ -1,7 +1,6 @@
 """A cooled stirred tank with non-monotonic kinetics, after Akbari et al. (2018)."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any
 
 import sympy
@@ -15,7 +14,7 @@ from solvers.parameters import Parameter
 from solvers.reactor import Paper, Quantity, Reactor, horizon_parameter, order_parameter, variant_choice
 from solvers.system import System, symbols
 
-X, Y, r, e = symbols("X Y r e")
+X, Y, r, w = symbols("X Y r w")
 X0, Y0, Xf, Yf, Yc, gamma, alpha0, K0, Kc, Lm, beta = symbols("X0 Y0 Xf Yf Yc gamma alpha0 K0 Kc Lm beta")
 
 
@@ -25,14 +24,14 @@ def tank(consumption: sympy.Expr, heat: sympy.Expr) -> System:
         states=(X, Y),
         equations=(Xf - X - consumption, (Yf - Y + heat - Kc * (Y - Yc)) / (1 + Lm)),
         initial=(X0, Y0),
-        definitions={e: sympy.exp(-gamma / Y), r: alpha0 * e * X / (1 + K0 * e * X) ** 2},
+        definitions={w: sympy.exp(-gamma / Y), r: alpha0 * w * X / (1 + K0 * w * X) ** 2},
     )
 
 
 AS_PRINTED = tank(r, -r)
 # Two other models, which reproduce the columns of the paper's Table 1.
-TABLE_RUNGE_KUTTA_MODEL = tank(r, alpha0 * e * X / (1 + K0 * e * X))
-TABLE_AGM_MODEL = tank(alpha0 * e * X / (1 + K0 * e * X), alpha0 * e * X)
+TABLE_RUNGE_KUTTA_MODEL = tank(r, alpha0 * w * X / (1 + K0 * w * X))
+TABLE_AGM_MODEL = tank(alpha0 * w * X / (1 + K0 * w * X), alpha0 * w * X)
 
 # The paper's Table 1 and its equation (29), as printed.
 TABLE_TIMES = (0.0, 0.28, 0.56, 0.84, 1.12, 1.4)
@@ -84,7 +83,6 @@ class StirredTank(Reactor):
     )
     methods = by_key(AGM(), Pade(), Multistage())
     default_methods = ("agm",)
-    other_symbols = MappingProxyType({"e": "f"})  # beside an exponential, e would mislead
     family_axis = "Xf"
     map_axes = ("alpha0", "gamma")
     equations = tank(r, beta * r)

@@ -74,8 +74,8 @@ def _add_equation(outline: Outline, statement: Statement) -> None:
     kind = argument_kind(left) if left.data == "call" else ""
     if left.data == "call" and not kind:
         raise mistake(source.place, "values can be given only at t = 0, as in A(0) = 1. Functions cannot be defined.")
-    if other := re.fullmatch(r"d\w+ ?/ ?d(\w+)", statement.source(left) if left.data == "product" else ""):
-        raise mistake(source.place, f"the independent variable must be called t. Write t in place of {other[1]}.")
+    if leibniz := re.fullmatch(r"d\w+ ?/ ?d(\w+)", statement.source(left) if left.data == "product" else ""):
+        raise mistake(source.place, f"the independent variable must be called t. Write t in place of {leibniz[1]}.")
     if left.data not in ("call", "name"):
         raise mistake(
             source.place, "the left side must be one name, derivative or initial value. Move the rest to the right."
