@@ -112,7 +112,9 @@ atlas.Channel = class {
     const [bar, words, button] = box.children;
     if (progress.fraction === undefined) bar.removeAttribute("value");
     else bar.value = progress.fraction;
-    words.textContent = this.paused ? `Stopped. ${progress.fraction === undefined ? "" : progress.text}` : progress.text;
+    words.textContent = this.paused
+      ? `Stopped. ${progress.fraction === undefined ? "" : progress.text}`
+      : progress.text;
     button.textContent = this.paused ? "Resume" : "Cancel";
   }
 

@@ -53,7 +53,8 @@ atlas.controls = (() => {
 
     // A typed model's controls may go.
     keepOnly(keys) {
-      for (const known of Object.values(seen)) for (const key of known.keys()) if (!keys.includes(key)) known.delete(key);
+      for (const known of Object.values(seen))
+        for (const key of known.keys()) if (!keys.includes(key)) known.delete(key);
     },
 
     // The edits among the controls' current values, as [key, text, whether a slider made it].
@@ -63,7 +64,8 @@ atlas.controls = (() => {
         const known = seen[id.type];
         const edited = known.has(id.key) && asText(known.get(id.key)) !== asText(value);
         known.set(id.key, value);
-        if (edited) found.push([id.key, id.type === "slider" ? textAt(id.key, value) : asText(value), id.type === "slider"]);
+        if (edited)
+          found.push([id.key, id.type === "slider" ? textAt(id.key, value) : asText(value), id.type === "slider"]);
       }
       return found;
     },
@@ -93,7 +95,9 @@ atlas.controls = (() => {
       const editor = message.parentElement.querySelector("textarea");
       if (!line) return;
       const lines = editor.value.split("\n");
-      const start = [...lines.slice(0, line - 1), [...lines[line - 1] ?? ""].slice(0, column - 1).join("")].join("\n").length;
+      const start = [...lines.slice(0, line - 1), [...(lines[line - 1] ?? "")].slice(0, column - 1).join("")].join(
+        "\n",
+      ).length;
       editor.focus();
       editor.setSelectionRange(start, start + 1);
     },

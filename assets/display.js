@@ -46,7 +46,9 @@ atlas.display = (() => {
       setTimeout(() => (place.style.minHeight = ""), 400);
       const id = `markdown-${++blocksMade}`;
       const props = { id, children: text, mathjax: text.includes("$") && name !== "report-head" };
-      dash_clientside.set_props(`text-${name}`, { children: [{ namespace: "dash_core_components", type: "Markdown", props }] });
+      dash_clientside.set_props(`text-${name}`, {
+        children: [{ namespace: "dash_core_components", type: "Markdown", props }],
+      });
     },
 
     // While a slider is held the verdict's box may grow but not shrink, so the figures below it do not jump.

@@ -7,8 +7,10 @@ atlas.exports = (() => {
   let size = "double";
   let picture = null; // the PNG that the dialog shows, once it has come
 
-  const linkFor = (name) => atlas.view.fileLink(name, /^(figure|caption)\./.test(name) ? `figure=${figure}&size=${size}` : "");
-  const say = (text) => (byId("export").open ? (byId("export-status").textContent = text) : text && atlas.display.toast(text));
+  const linkFor = (name) =>
+    atlas.view.fileLink(name, /^(figure|caption)\./.test(name) ? `figure=${figure}&size=${size}` : "");
+  const say = (text) =>
+    byId("export").open ? (byId("export-status").textContent = text) : text && atlas.display.toast(text);
 
   // A plain link would save an error message under the figure's name, and would not wait its turn.
   async function fetched(link) {
@@ -103,7 +105,9 @@ atlas.exports = (() => {
         await navigator.clipboard.write([new ClipboardItem({ "image/png": picture })]);
         say("The image is on the clipboard.");
       } catch {
-        say("This browser does not let the page copy an image here. Right-click or hold the picture above and choose Copy image.");
+        say(
+          "This browser does not let the page copy an image here. Right-click or hold the picture above and choose Copy image.",
+        );
       }
     },
   };

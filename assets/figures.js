@@ -22,7 +22,10 @@ atlas.figures = (() => {
     const index = row * cells.x.length + column;
     const value = new Float32Array(bytes(cells.values).buffer)[index];
     const ordinary = Number.isInteger(value) && value < 1e4 ? String(value) : value.toPrecision(3).replace("e+", "e");
-    const note = cells.notes[bytes(cells.kinds)[index]].replace("{}", Number.isFinite(value) ? ordinary : "no finite value");
+    const note = cells.notes[bytes(cells.kinds)[index]].replace(
+      "{}",
+      Number.isFinite(value) ? ordinary : "no finite value",
+    );
     return `${cells.names[0]} = ${cells.x[column]}, ${cells.names[1]} = ${cells.y[row]}\n${note}`;
   }
 
@@ -54,7 +57,12 @@ atlas.figures = (() => {
 
   function cellAt(plot, point) {
     const edges = [plot.data[0].x, plot.data[0].y];
-    return point.map((value, side) => Math.max(edges[side].findLastIndex((edge, i) => edge <= value && i < edges[side].length - 1), 0));
+    return point.map((value, side) =>
+      Math.max(
+        edges[side].findLastIndex((edge, i) => edge <= value && i < edges[side].length - 1),
+        0,
+      ),
+    );
   }
 
   function listen(plot) {

@@ -47,7 +47,8 @@ atlas.fit = (() => {
       y.domain = [Math.max(1 - (top + height) / plotHeight, 0), 1 - top / plotHeight];
       x.nticks = Math.max(3, Math.floor(width / 60) + 1);
       y.nticks = Math.max(4, Math.floor(height / 36) + 1);
-      if (x.tickvals?.length * 40 > width) for (const part of ["tickvals", "ticktext"]) x[part] = x[part].filter((_, i) => i % 2 === 0);
+      if (x.tickvals?.length * 40 > width)
+        for (const part of ["tickvals", "ticktext"]) x[part] = x[part].filter((_, i) => i % 2 === 0);
       x.title.text = wrap(x.title.text, width + 40, `12px ${family}`)[0].replace(/,$/, "");
       y.title.text = wrap(y.title.text, height + 8, `12px ${family}`).join("<br>");
       x.title.font = y.title.font = { size: 12 };
@@ -63,12 +64,19 @@ atlas.fit = (() => {
     const titleHeight = EDGE + 18.2 * title.length;
     const right = layout.meta.cells ? 40 + 7 * layout.meta.barWidth : 18;
     const rows = legendRows(data, width - right, family);
-    const margin = { r: right, t: titleHeight + rows * LEGEND_ROW + 16, b: 44 + 14.3 * small.length + EDGE, autoexpand: false };
+    const margin = {
+      r: right,
+      t: titleHeight + rows * LEGEND_ROW + 16,
+      b: 44 + 14.3 * small.length + EDGE,
+      autoexpand: false,
+    };
     height = Math.max(height, margin.t + margin.b + Math.max(190, 105 * layout.meta.rows));
 
     const panelHeight = (height - margin.t - margin.b) / layout.meta.rows - 12;
     const labels = Object.keys(layout).filter((key) => key.startsWith("yaxis"));
-    const labelLines = Math.max(...labels.map((key) => wrap(layout[key].title.text, panelHeight, `12px ${family}`).length));
+    const labelLines = Math.max(
+      ...labels.map((key) => wrap(layout[key].title.text, panelHeight, `12px ${family}`).length),
+    );
     margin.l = 20 + 16 * labelLines + 7.4 * layout.meta.tickWidth;
     const plotWidth = width - margin.l - margin.r;
     placePanels(layout, plotWidth, height - margin.t - margin.b, margin.l + 6, family);
@@ -78,7 +86,13 @@ atlas.fit = (() => {
     const titleTop = title.length > 1 ? EDGE + 10 : EDGE;
     Object.assign(layout.title, corner, { text: title.join("<br>"), x: EDGE / width, y: 1 - titleTop / height });
     // In the plot's own units: only a legend placed that way may reach into the left margin.
-    const legend = { ...layout.legend, xanchor: "left", yanchor: "top", x: (4 - margin.l) / plotWidth, font: { size: 11 } };
+    const legend = {
+      ...layout.legend,
+      xanchor: "left",
+      yanchor: "top",
+      x: (4 - margin.l) / plotWidth,
+      font: { size: 11 },
+    };
     for (let row = 0; row < rows; row++) {
       const above = margin.t - (titleHeight - 3 + row * LEGEND_ROW);
       layout[row ? `legend${row + 1}` : "legend"] = { ...legend, y: 1 + above / (height - margin.t - margin.b) };

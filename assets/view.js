@@ -2,7 +2,7 @@
 window.atlas ??= {};
 
 atlas.view = (() => {
-  let spec, texts, accepted, query, pinText, channels, addressTimer;
+  let spec, texts, accepted, query, pinText, action, channels, addressTimer;
   let link = null; // a query to take over, from a preset or the browser's history
   let afterwards = {}; // what to do once the server has accepted the next view
   let refused = {};
@@ -11,8 +11,11 @@ atlas.view = (() => {
   let playing = null;
 
   const address = () => `${atlas.root()}${spec.page}${query ? "?" : ""}${query}`;
-  const without = (text, pattern) => text.split("&").filter((pair) => !pattern.test(pair)).join("&");
-  const forMap = (text) => without(text, /^(tab|pin|family\w*|t|phase|branch\w*)=/);
+  const forMap = (text) =>
+    text
+      .split("&")
+      .filter((pair) => !spec.unmapped.includes(pair.split("=")[0]))
+      .join("&");
 
   // Browsers limit how often the address may be replaced, so a drag writes it only now and then.
   function writeAddress(newEntry) {
@@ -40,7 +43,8 @@ atlas.view = (() => {
       atlas.display.notice("link", state.notices.join("\n"));
     }
     // A slider is not pulled back to a value that the user has already left.
-    for (const key in accepted) if (texts[key] === state.texts[key] || !channels.main.wanted) atlas.controls.showValue(key, accepted[key]);
+    for (const key in accepted)
+      if (texts[key] === state.texts[key] || !channels.main.wanted) atlas.controls.showValue(key, accepted[key]);
     atlas.display.tab(accepted.tab);
     atlas.display.notice("problems", atlas.controls.showProblems(state.problems).join("\n"));
     atlas.display.presets(query);
@@ -66,8 +70,15 @@ atlas.view = (() => {
   }
 
   function show(name, reply) {
-    if (reply.version && reply.version !== spec.version) atlas.display.notice("version", "The server has been upgraded. Reload this page; your values are in its address.");
-    if (!reply.busy) atlas.display.notice(name, reply.failed ? `The ${{ main: "curves", map: "map", tab: "tab", action: "search" }[name]} could not be computed. ${reply.failed}` : "");
+    if (reply.version && reply.version !== spec.version) {
+      atlas.display.notice(
+        "version",
+        "The server has been upgraded. Reload this page; your values are in its address.",
+      );
+    }
+    const subject = { main: "curves", map: "map", tab: "tab", action: "search" }[name];
+    const failure = reply.failed ? `The ${subject} could not be computed. ${reply.failed}` : "";
+    if (!reply.busy) atlas.display.notice(name, failure);
     if (reply.headline) atlas.display.headline(reply.headline);
     if (dragging) atlas.display.holdHeight(true);
     for (const [figure, content] of Object.entries(reply.figures ?? {})) atlas.figures.show(figure, content);
@@ -115,17 +126,15 @@ atlas.view = (() => {
     start(given) {
       spec = given;
       const usual = () => ({ page: spec.page, query });
-      let action;
       channels = {
-        main: new atlas.Channel("main", () => ({ ...usual(), ...(link === null ? { texts: { ...texts } } : { link }) }), mainReply),
+        main: new atlas.Channel(
+          "main",
+          () => ({ ...usual(), ...(link === null ? { texts: { ...texts } } : { link }) }),
+          mainReply,
+        ),
         map: new atlas.Channel("map", usual, (reply) => show("map", reply)),
         tab: new atlas.Channel("tab", usual, tabReply),
         action: new atlas.Channel("action", () => ({ ...usual(), name: action }), actionReply),
-      };
-      this.run = (name) => {
-        action = name;
-        document.getElementById(`outcome-${name}`).textContent = "Searching…";
-        channels.action.want();
       };
       Object.assign(atlas.channels, channels);
       atlas.controls.setScales(spec.sliders);
@@ -150,7 +159,8 @@ atlas.view = (() => {
 
     edited(key, text, bySlider) {
       const changes = { [key]: text };
-      const reset = (name) => spec.dependents[name]?.forEach((other) => (changes[other] = other.endsWith("scale") ? "auto" : ""));
+      const reset = (name) =>
+        spec.dependents[name]?.forEach((other) => (changes[other] = other.endsWith("scale") ? "auto" : ""));
       reset(key);
       // Choosing the other axis's parameter swaps the two.
       const other = { map_x: "map_y", map_y: "map_x" }[key];
@@ -178,7 +188,8 @@ atlas.view = (() => {
       const figure = document.getElementById(anchor.hash.slice(1));
       const home = figure?.closest("[role=tabpanel]")?.id.replace("panel-", "");
       const kept = { tab: home ?? accepted.tab, pin: pairs.has("equations") ? "" : accepted.pin };
-      if (!anchor.classList.contains("reset")) for (const key in kept) if (kept[key] && !pairs.has(key)) pairs.set(key, kept[key]);
+      if (!anchor.classList.contains("reset"))
+        for (const key in kept) if (kept[key] && !pairs.has(key)) pairs.set(key, kept[key]);
       if (anchor.classList.contains("reset") && accepted.equations) pairs.set("equations", accepted.equations);
       this.follow(pairs.toString(), { newEntry: true, show: figure?.id });
     },
@@ -189,13 +200,20 @@ atlas.view = (() => {
       this.set({ tab: key }, { newEntry: true });
     },
 
+    run(name) {
+      action = name;
+      document.getElementById(`outcome-${name}`).textContent = "Searching…";
+      channels.action.want();
+    },
+
     togglePin() {
       this.set({ pin: accepted.pin ? "" : pinText }, { newEntry: true });
     },
 
     play(key) {
       playing = playing === key ? null : key;
-      for (const button of document.querySelectorAll("[data-action=play]")) button.textContent = playing ? "Pause" : "Play";
+      for (const button of document.querySelectorAll("[data-action=play]"))
+        button.textContent = playing ? "Pause" : "Play";
       playOn();
     },
 
@@ -212,7 +230,9 @@ atlas.view = (() => {
 
     // Whether the page shows all that its controls ask for.
     get settled() {
-      return Boolean(channels) && !addressTimer && atlas.figures.idle && Object.values(channels).every((each) => each.idle);
+      return (
+        Boolean(channels) && !addressTimer && atlas.figures.idle && Object.values(channels).every((each) => each.idle)
+      );
     },
 
     get link() {

@@ -6,11 +6,16 @@ window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
   atlas: {
     open() {
       const root = atlas.root();
-      const page = decodeURIComponent(location.pathname.slice(root.length)).replace(/[.,;:!/)\]>"' ]+$/, "").toLowerCase();
-      document.querySelector(`.masthead nav a[href="${root}${CSS.escape(page)}"]`)?.setAttribute("aria-current", "page");
+      const page = decodeURIComponent(location.pathname.slice(root.length))
+        .replace(/[.,;:!/)\]>"' ]+$/, "")
+        .toLowerCase();
+      document
+        .querySelector(`.masthead nav a[href="${root}${CSS.escape(page)}"]`)
+        ?.setAttribute("aria-current", "page");
       const show = ({ children, spec, failed }) => {
         dash_clientside.set_props("content", { children: children ?? failed });
-        const whenThere = () => (document.querySelector(".workbench") ? atlas.view.start(spec) : setTimeout(whenThere, 10));
+        const whenThere = () =>
+          document.querySelector(".workbench") ? atlas.view.start(spec) : setTimeout(whenThere, 10);
         if (!spec) return;
         atlas.controls.expect(children);
         whenThere();
@@ -67,8 +72,13 @@ window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
     atlas.view.openTab(document.activeElement.dataset.tab);
   });
 
-  addEventListener("pointerdown", (event) => event.target.closest?.(".dash-slider-container") && atlas.view.setDragging(true), true);
-  for (const type of ["pointerup", "pointercancel", "keyup"]) addEventListener(type, () => atlas.view.setDragging(false), true);
+  addEventListener(
+    "pointerdown",
+    (event) => event.target.closest?.(".dash-slider-container") && atlas.view.setDragging(true),
+    true,
+  );
+  for (const type of ["pointerup", "pointercancel", "keyup"])
+    addEventListener(type, () => atlas.view.setDragging(false), true);
 
   // Sliders and typeset text arrive later than the page does.
   let pending;

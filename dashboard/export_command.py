@@ -57,7 +57,7 @@ def _file_name(page: Page, what: str | None, kind: str) -> tuple[str, str | None
 def _view(page: Page, query: str, options: argparse.Namespace, figure: str | None) -> View:
     pairs = pairs_of(query)
     given = {"figure": figure, "size": options.size, "map_n": options.resolution}
-    pairs = [pair for pair in pairs if not given.get(pair[0].lower())]
+    pairs = [pair for pair in pairs if not given.get(pair[0])]
     overrides = [(key, value) for key, value in given.items() if value]
     # Here a map may be far larger than on a page.
     usual = next(each for each in page.options_for(page.reactor_for(None)) if each.key == "map_n")
@@ -69,7 +69,7 @@ def _view(page: Page, query: str, options: argparse.Namespace, figure: str | Non
 def export(options: argparse.Namespace) -> None:
     target: Path = options.output
     page, api_name, query, root = _parts(options.link)
-    named = any(key.lower() == "figure" for key, _ in pairs_of(query))
+    named = any(key == "figure" for key, _ in pairs_of(query))
     kind = target.suffix.lstrip(".").lower()
     what = options.what or (api_name.split(".")[0] if api_name in page.files else None)
     name, figure = (

@@ -9,13 +9,13 @@ from dashboard.fields import Field, Numbers, Pin, Several
 from dashboard.settings import MAX_MAP_SIZE
 from dashboard.text.symbols import plain_label
 from dashboard.view import View
-from solvers.comparison import sentence_case
 from solvers.error_cells import ErrorCells
 from solvers.grid import Grid, grid_axis
 from solvers.measures import MEASURE, TOLERANCE
 from solvers.number_text import exact
 from solvers.parameters import Choice, InputError, Parameter
 from solvers.reactor import Quantity, Reactor
+from solvers.words import sentence_case
 
 _SCALES = {"auto": "As the slider", "linear": "Linear", "log": "Logarithmic"}
 FAMILY_SIZE = 6

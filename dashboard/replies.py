@@ -16,13 +16,13 @@ from dashboard.figures.to_plotly import to_plotly
 from dashboard.layout.controls import control_slots, slider_scales
 from dashboard.layout.home import home
 from dashboard.layout.workbench import workbench
-from dashboard.page import Action, Figure, Item, Page, Text
+from dashboard.page import Action, Controls, Figure, Item, Page, Text
 from dashboard.pages import PAGES
 from dashboard.settings import MAX_LINK_LENGTH
 from dashboard.study import NotReady, Study
 from dashboard.text import markdown
 from dashboard.text.symbols import assignments
-from dashboard.view import DEPENDENTS, EQUATIONS, Reading, View, read_link, read_pairs
+from dashboard.view import EQUATIONS, Reading, View, dependents, read_link, read_pairs
 from dashboard.web import cache
 from dashboard.web.capacity import Busy, heavy_turn
 from dashboard.web.guards import FAILED
@@ -77,7 +77,8 @@ def _browser_spec(reading: Reading) -> Json:
         "version": cache.version(),
         "state": _browser_state(reading),
         "sliders": slider_scales(view),
-        "dependents": DEPENDENTS,
+        "dependents": dependents(view),
+        "unmapped": ["tab", "pin", *(key for i in page.items.values() if isinstance(i, Controls) for key in i.keys)],
         "heavyTabs": [tab.key for tab in page.tabs if tab.heavy],
         "heavy": page.heavy,
         "dark": DARK,

@@ -15,7 +15,7 @@ from solvers.reactor import Reactor
 
 EQUATIONS = "equations"
 # Changing the first resets the others, which describe it.
-DEPENDENTS = {
+_DEPENDENTS = {
     "map_x": ["map_x_range", "map_x_scale"],
     "map_y": ["map_y_range", "map_y_scale"],
     "family": ["family_values"],
@@ -64,6 +64,11 @@ class View:
 
     def changed(self, **values: Any) -> "View":
         return View(self.page, self.reactor, {**self.values, **values})
+
+
+def dependents(view: View) -> dict[str, list[str]]:
+    """Only the page's own options: a typed model may have a parameter of the same name."""
+    return {key: own for key, own in _DEPENDENTS.items() if isinstance(view.fields.get(key), Choice)}
 
 
 @dataclass
@@ -184,12 +189,7 @@ def _carried_over(page: Page, reactor: Reactor, pairs: Pairs, before: View) -> R
         brought = next((own for own in examples if (EQUATIONS, before[EQUATIONS]) in own), [])
         kept = [pair for pair in kept if pair not in brought]
     view = read_pairs(page, [*typed, *kept]).view
-    orphans = [
-        key
-        for parent, keys in DEPENDENTS.items()
-        if view.values.get(parent) != before.values.get(parent)
-        for key in keys
-    ]
+    orphans = [key for parent, keys in dependents(view).items() if view[parent] != before[parent] for key in keys]
     return Reading(view.changed(**{key: fields[key].default for key in orphans}))
 
 

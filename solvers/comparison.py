@@ -11,19 +11,13 @@ from solvers.case import Batch, Case
 from solvers.deadline import check_time
 from solvers.measures import reach
 from solvers.methods.base import Method
-from solvers.number_text import readable, rounded_down
+from solvers.number_text import readable
 from solvers.reference import Reference, finite_size
+from solvers.verdict import judge
+from solvers.words import listed, sentence_case
 
 # The radius is an estimate; nearer than this to the end of the range it proves nothing.
 _RADIUS_MARGIN = 1.02
-
-
-def sentence_case(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
-def listed(names: Sequence[str]) -> str:
-    return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else names[0]
 
 
 @dataclass(frozen=True)
@@ -145,59 +139,9 @@ class Comparison:
         return readable(error, 2) if error > accuracy else f"below {readable(accuracy, 1)}" if accuracy else "0"
 
     def verdict(self, tolerance: float) -> tuple[str, str]:
-        """(one sentence on the first method, "holds", "fails" or "unknown")"""
         if tolerance not in self._verdicts:
-            self._verdicts[tolerance] = self._judge(tolerance)
+            self._verdicts[tolerance] = judge(self, tolerance)
         return self._verdicts[tolerance]
-
-    def _judge(self, tolerance: float) -> tuple[str, str]:
-        if not self.approximations:
-            return "Only the reference is shown; choose a method to compare with it.", "unknown"
-        if self.solved.sum() < 2 and self.reference.failure:
-            return f"There is no verdict, because {self.reference.failure}.", "unknown"
-        lead, *others = self.approximations.values()
-        # Up to here the reference can tell whether the tolerance is met.
-        known = self.solved & (self.accuracies <= tolerance)
-        if known.sum() < 2:
-            accuracy = readable(self.reference.accuracy, 1)
-            return f"There is no verdict at this tolerance: the reference is good only to {accuracy}.", "unknown"
-        twins = [each for each in others if _same_series(each, lead)]
-        subject = sentence_case(listed([lead.title, *(each.method.label for each in twins)]))
-        stays, misses, its = ("stay", "miss", "their") if twins else ("stays", "misses", "its")
-        within, end = f"within {readable(tolerance, 6)}", self.where(self.axis[-1])
-        size = f"{its} largest error is {self.error_text(lead.error)}"
-        if lead.error <= tolerance and known.all():
-            return f"{subject} {stays} {within} all the way to {end}; {size}.", "holds"
-        if not known.all() and lead.gaps[:, known].max() <= tolerance:
-            last = self.where(rounded_down(self.axis[known.argmin() - 1]))
-            lack = "the reference is too coarse to tell" if self.solved[known.argmin()] else "there is no reference"
-            return f"{subject} {stays} {within} up to {last}, and beyond that {lack}.", "unknown"
-        limit, last = self.reach(lead, tolerance), self.where(rounded_down(self.axis[self.solved][-1], 6))
-        if limit >= self.axis[-1]:
-            text = f"{subject} {stays} {within} except near a pole, where the error has no bound"
-        elif limit > 0:
-            text = f"{subject} {stays} {within} up to {self.where(rounded_down(limit, 4))}, but by {last} {size}"
-        else:
-            text = f"{subject} {misses} the tolerance of {readable(tolerance, 6)} from the start, and {size}"
-        remedy = self._remedy(tolerance)
-        return text + (f"; {remedy.title} holds all the way." if remedy else "."), "fails"
-
-    def _remedy(self, tolerance: float) -> Approximation | None:
-        """A method that meets the tolerance: one of those shown, if possible."""
-        if not self.solved.all() or self.reference.accuracy > tolerance:
-            return None
-        spare = [key for key, method in self.reactor.methods.items() if method.is_remedy]
-        for key in dict.fromkeys([*self.approximations, *spare]):
-            candidate = self.approximations.get(key) or self.approximate(key)
-            if candidate.error <= tolerance:
-                return candidate
-        return None
-
-
-def _same_series(a: Approximation, b: Approximation) -> bool:
-    kinds = [each.title.removesuffix(each.method.label) for each in (a, b)]
-    named_alike = kinds[0] == kinds[1] and not (a.method.is_remedy or b.method.is_remedy)
-    return named_alike and bool(np.allclose(a.values, b.values, rtol=1e-9, atol=1e-12))
 
 
 def _no_value(approximation: Approximation) -> str:

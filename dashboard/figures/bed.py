@@ -8,11 +8,11 @@ from dashboard.figures.maps import SPECIAL
 from dashboard.options import lead_method
 from dashboard.study import Study
 from dashboard.text.symbols import axis_label, parameter_line
-from solvers.comparison import sentence_case
 from solvers.error_cells import error_statuses
 from solvers.methods.characteristics import pointwise_reference
 from solvers.number_text import exact, readable
 from solvers.sweep import STATUS_NAMES, Status
+from solvers.words import sentence_case
 
 _POSITION = "x, position along the bed"
 _FRONT = Stroke(style.BLACK, "dash", 1.5)

@@ -10,10 +10,10 @@ from dashboard.figures.curves import along_axis, error_axis, floored, mark_limit
 from dashboard.study import Study
 from dashboard.text.symbols import parameter_line
 from dashboard.web import cache
-from solvers.comparison import listed, sentence_case
 from solvers.convergence import errors_by_cost, errors_by_order
 from solvers.methods.taylor import PowerSeries
 from solvers.number_text import readable, rounded_down
+from solvers.words import listed, sentence_case
 
 
 def orders_chart(study: Study) -> Chart:

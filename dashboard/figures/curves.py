@@ -11,10 +11,11 @@ from dashboard.study import Study
 from dashboard.text.symbols import assignments, axis_label, parameter_line
 from dashboard.view import View
 from solvers.arrays import Floats
-from solvers.comparison import Comparison, listed, sentence_case
+from solvers.comparison import Comparison
 from solvers.number_text import readable
 from solvers.reactor import Quantity
 from solvers.reference import finite_size
+from solvers.words import listed, sentence_case
 
 
 def along_axis(view: View, comparisons: Sequence[Comparison]) -> Axis:

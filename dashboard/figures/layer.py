@@ -7,8 +7,9 @@ from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, tabulated
 from dashboard.figures.curves import curve_lines, error_axis, floored, mark_tolerance, method_keys
 from dashboard.study import Study
 from dashboard.text.symbols import parameter_line
-from solvers.comparison import Comparison, sentence_case
+from solvers.comparison import Comparison
 from solvers.number_text import readable
+from solvers.words import sentence_case
 
 
 def layer_chart(study: Study) -> Chart:

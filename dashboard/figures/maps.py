@@ -12,12 +12,12 @@ from dashboard.text.symbols import axis_label, parameter_line
 from dashboard.web import cache
 from dashboard.web.capacity import heavy_turn
 from solvers.arrays import Flags
-from solvers.comparison import sentence_case
 from solvers.error_cells import DIVERGED_ABOVE, ErrorCells, SpotCheck
 from solvers.grid import Grid
 from solvers.measures import MEASURE
 from solvers.number_text import readable
 from solvers.sweep import STATUS_NAMES, Progress, Status
+from solvers.words import sentence_case
 
 SPECIAL = {
     Status.BELOW_ACCURACY: ("Below reference accuracy", "too small for the reference to measure", style.SETTLED),

@@ -11,10 +11,11 @@ from dashboard.study import Study
 from dashboard.text.symbols import axis_label, parameter_line
 from dashboard.view import View
 from dashboard.web import cache
-from solvers.comparison import Comparison, listed
+from solvers.comparison import Comparison
 from solvers.grid import GridAxis, grid_axis
 from solvers.number_text import readable
 from solvers.steady import bifurcations, steady_states_of
+from solvers.words import listed
 
 _STATES = {True: ("Stable", "circle"), False: ("Unstable", "circle-open")}
 _SPECIAL = {"fold": ("Fold", "triangle-up"), "Hopf": ("Hopf point", "square")}

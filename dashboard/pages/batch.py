@@ -12,11 +12,11 @@ from dashboard.study import Study
 from dashboard.text import markdown
 from dashboard.text.formulas import aligned, equation_lines, start_lines
 from solvers.arrays import Floats
-from solvers.comparison import sentence_case
 from solvers.number_text import readable
 from solvers.peak import find_peak
 from solvers.reactors.batch import BATCH
 from solvers.tuning import best_controls, residuals
+from solvers.words import sentence_case
 
 # Beyond this order the exact coefficients take too long for a page; the files have them.
 _TYPESET_ORDER = 30

@@ -9,9 +9,10 @@ from dashboard.study import Study
 from dashboard.text import markdown
 from dashboard.text.symbols import as_latex
 from dashboard.web import cache
-from solvers.comparison import Comparison, sentence_case
+from solvers.comparison import Comparison
 from solvers.number_text import exact
 from solvers.reactor import Quantity
+from solvers.words import sentence_case
 
 
 class Table(NamedTuple):

@@ -132,9 +132,10 @@ def solving(
     start = StartUp(values)
     level = start.level
     hints = neighbour._search.states if neighbour and is_neighbour(values, neighbour) else ()
+    hints = hints if hints and hints[0].shape == start.state.shape else ()
     try:
         found = None
-        if hints := hints if hints and hints[0].shape == start.state.shape else ():
+        if hints:
             found = yield from _labelled(continued(level, hints[0]), 0.0, 0.1, "Starting from a neighbour")
         state, multiplier, warnings = found or (yield from _labelled(attractor(start), 0.1, 0.5, "Finding the cycle"))
         states, courses = [state], [level.course(state)]

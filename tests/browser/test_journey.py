@@ -250,6 +250,9 @@ def test_type_a_model_map_it_and_open_its_link_elsewhere(server, visit):
     user.type("equations", text.replace("; order", "; oder"))
     assert "line 2, column 13: unknown name 'oder'. Did you mean order?" in user.control("equations").inner_text()
     assert (user.verdict, user.box("equations").input_value()) == (good, text.replace("; order", "; oder"))
+    user.type("equations", text.replace("order", "phase"))
+    user.type("phase", "77")
+    assert user.page.locator("#figure-map .plot").evaluate("(plot) => plot.data[0].x.at(-1)") > 77
     user.type("equations", text)
     assert user.control("kf").count() == 0
     user.drag("model.order", 30)

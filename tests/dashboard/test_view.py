@@ -94,6 +94,12 @@ def test_new_equations_keep_the_settings_that_still_apply():
     assert (after["k"], after["s"], after["order"]) == (2, 7, 3)
 
 
+def test_a_users_name_may_be_an_option_of_another_page():
+    page, text = PAGES["model"], "A' = -branch*A + phase\nA(0) = 1\nphase = 1\nbranch = {}"
+    before = read_link(page, query_of({"equations": text.format(1)})).strict()
+    assert read_pairs(page, [("equations", text.format(2))], before).strict()["branch"] == 2
+
+
 def test_an_examples_settings_go_when_the_example_does():
     page = PAGES["model"]
     before = read_link(page, next(each.query for each in page.presets if "Robertson" in each.label) + "&order=3").view
