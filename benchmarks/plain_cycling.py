@@ -38,6 +38,9 @@ def plain_cycling(v: Mapping[str, Any], cells: int, tolerance: float) -> Iterato
 
     state = np.outer([0.0, 30.0 if v["start"] == "hot" else 0.0], np.ones(cells))
     while True:
-        run = solve_ivp(rates, (0, 1), state.ravel(), "BDF", [1], jac=jacobian, rtol=tolerance, atol=tolerance / 100)
+        with np.errstate(invalid="ignore"):  # BDF subtracts from memory that it has not yet set
+            run = solve_ivp(
+                rates, (0, 1), state.ravel(), "BDF", [1], jac=jacobian, rtol=tolerance, atol=tolerance / 100
+            )
         yield (end := run.y[:, 0].reshape(2, cells))
         state = end[:, ::-1]
