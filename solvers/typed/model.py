@@ -89,7 +89,7 @@ class TypedModel(Reactor):
 
     def __init__(self, text: str) -> None:
         self.text, outline = text, outline_of(statements(text))
-        self._taken = {*outline.states, *outline.named}
+        self._states, self._taken = set(outline.states), {*outline.states, *outline.named}
         translator = Translator(outline, lambda name: sympy.Symbol(self._key(name), real=True))
         for name, source in outline.named.items():
             translator.named(name, source.place)
@@ -110,7 +110,9 @@ class TypedModel(Reactor):
             # A(0) goes by A0, unless the user has that name.
             short = f"{name[:-3]}0"
             return f"model.{name}" if short in self._taken else short
-        return f"model.{name}" if name.casefold() == "equations" or name in RESERVED_KEYS else name
+        # A state is never a key of a link, only a value of one, beside "all".
+        reserved = name == "all" if name in self._states else name in RESERVED_KEYS or name.casefold() == "equations"
+        return f"model.{name}" if reserved else name
 
     def _declare(self, outline: Outline, translator: Translator) -> None:
         names = [*outline.named, *(f"{name}(0)" for name in outline.states)]

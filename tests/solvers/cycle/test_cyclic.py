@@ -107,7 +107,13 @@ def test_a_case_beyond_the_grid_gives_words_and_no_numbers():
 
 @pytest.mark.parametrize(
     ("values", "used"),
-    [({"k5": 640}, True), ({"k5": 550, "k3": 5.2}, True), ({"start": "cold"}, False), ({"k5": 200}, False)],
+    [
+        ({"k5": 640}, True),
+        ({"k5": 580, "k3": 5.5}, True),
+        ({"k5": 550, "k3": 5.2}, False),
+        ({"start": "cold"}, False),
+        ({"k5": 200}, False),
+    ],
 )
 def test_a_neighbour_does_not_change_the_answer(preset, values, used):
     helped, alone = (solvers.cyclic_state(values, neighbour=each) for each in (preset, None))

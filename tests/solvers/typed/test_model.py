@@ -80,8 +80,16 @@ def test_forms_with_closed_solutions(text, exact):
 def test_a_users_names_may_be_our_keys():
     text = "at' = -beta*at^order/t_end | at(0) = 1 | beta = 3 | order = 2 | t_end = 1"
     result = solve(text, {"model.order": 1, "beta": 2, "ham.beta": 1.5, "order": 30, "t_end": 0.5}, methods="ham")
-    assert result.curves["reference"]["model.at"] == pytest.approx(np.exp(-2 * result.axis), abs=1e-11)
+    assert result.curves["reference"]["at"] == pytest.approx(np.exp(-2 * result.axis), abs=1e-11)
     assert result.errors["ham"] < 1e-3
+
+
+@pytest.mark.parametrize("name", ["order", "t_end", "stages", "beta", "methods"])
+def test_a_state_keeps_its_name_whatever_it_is(name):
+    options = {"t_end": 0.5, "order": 40, "methods": "taylor,ham,pade,multistage"}
+    result = solve(f"{name}' = -{name}^2*cos(0*t) | {name}(0) = 1", **options)
+    for curves in result.curves.values():
+        assert curves[name] == pytest.approx(1 / (1 + result.axis), abs=1e-4)
 
 
 def test_an_initial_value_has_a_key_of_its_own():
