@@ -50,4 +50,4 @@ def radius_of(series: Floats) -> float:
         return np.inf
     # |c_k| ~ k^p / R^k near an algebraic singularity. Ragged peaks cannot fix p, and then the line serves.
     refined, misfit = _fit(powers, heights, np.log(powers))
-    return float(np.exp(refined if misfit < 0.02 else slope))
+    return float(np.exp(refined if misfit < max(0.02, _fit(powers, heights)[1] / 2) else slope))

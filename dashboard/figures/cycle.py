@@ -194,7 +194,7 @@ def _map(study: Study, job: CycleCells) -> Chart:
         panels=[panel],
         keys=[*mark_points(panel, grid), *special],
         parameters=parameter_line(grid.case, keys),
-        about=f"The {what} over {grid.x.parameter.symbol} and {grid.y.parameter.symbol}, on {grid.shape[1]} × "
+        about=f"Mapped over {grid.x.parameter.symbol} and {grid.y.parameter.symbol}, on {grid.shape[1]} × "
         f"{grid.shape[0]} cells.",
         columns=cell_columns(grid, progress, job.quantity),
         message="Every cell failed: no settled state was found." if (statuses == Status.NOT_CONVERGED).all() else "",

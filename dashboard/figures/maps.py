@@ -17,7 +17,6 @@ from solvers.grid import Grid
 from solvers.measures import MEASURE
 from solvers.number_text import readable
 from solvers.sweep import STATUS_NAMES, Progress, Status
-from solvers.words import sentence_case
 
 SPECIAL = {
     Status.BELOW_ACCURACY: ("Below reference accuracy", "too small for the reference to measure", style.SETTLED),
@@ -120,7 +119,7 @@ def map_chart(study: Study) -> Chart:
         parameters=parameter_line(
             view.case, (*axes_keys, *["order"] * varies_order, *idle_keys(view, [job.method_key]))
         ),
-        about=f"{sentence_case(what)}, over {grid.x.parameter.symbol} and {grid.y.parameter.symbol}, on "
+        about=f"Mapped over {grid.x.parameter.symbol} and {grid.y.parameter.symbol}, on "
         f"{grid.shape[1]} × {grid.shape[0]} cells. The line marks the tolerance {readable(job.tolerance, 6)}. A cell "
         f"has diverged if its error is not finite or is over {DIVERGED_ABOVE} times the solution's size.",
         columns=cell_columns(

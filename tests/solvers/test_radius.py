@@ -54,3 +54,8 @@ def test_coefficients_spoilt_by_rounding_are_owned_up_to():
 
 def test_the_papers_stirred_tank():
     assert Taylor().radius(case("cstr").batch()) == pytest.approx(2.68, abs=0.005)
+
+
+def test_the_fixed_beds_complex_pair():
+    # From the decay of 900 coefficients in 50-digit arithmetic.
+    assert Taylor().radius(case("fixed-bed").batch()) == pytest.approx(1.693, rel=0.02)
