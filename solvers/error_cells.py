@@ -106,11 +106,9 @@ class ErrorCells:
         return values, statuses
 
     def _residual(self, batch: Batch, at: Floats) -> tuple[Floats, Ints]:
-        curves = self.method.evaluate(batch, at, applied=True)
-        assert curves.applied is not None
-        rates = batch.system.rate_values(batch.values, at, curves.values)
-        values = _unless_unbounded(largest((curves.applied - rates)[self._rows]), curves)
-        rounding = 1e-13 * largest(rates)
+        residual = self.method.residual(batch, at)
+        values = _unless_unbounded(largest(residual.values[self._rows]), residual.curves)
+        rounding = 1e-13 * largest(residual.rates)
         statuses = np.select(
             [~np.isfinite(values), values <= np.minimum(rounding, self.tolerance)],
             [Status.DIVERGED, Status.BELOW_ACCURACY],

@@ -21,9 +21,7 @@ def residuals(case: Case, varied: dict[str, Floats]) -> Floats:
     batch = case.batch(varied)
     at = case.reactor.points(batch)
     with np.errstate(all="ignore"):
-        curves = case.reactor.methods["ham"].evaluate(batch, at, applied=True)
-        assert curves.applied is not None
-        values = rms_error(curves.applied - batch.system.rate_values(batch.values, at, curves.values), at)
+        values = rms_error(case.reactor.methods["ham"].residual(batch, at).values, at)
     return np.where(np.isnan(values), np.inf, values)
 
 

@@ -17,6 +17,8 @@ from solvers.reactor import Quantity
 from solvers.reference import finite_size
 from solvers.words import listed, sentence_case
 
+_PINNED_KEY = Key("Pinned case (thin, grey)", Stroke(style.MUTED, "solid", 1.2))
+
 
 def along_axis(view: View, comparisons: Sequence[Comparison]) -> Axis:
     end = max(float(each.axis[-1]) for each in comparisons)
@@ -102,7 +104,7 @@ def quantities_chart(study: Study, quantities: Sequence[Quantity], subject: str)
         panels.append(Panel(y, [line for group in groups for line in group]))
     keys = [Key("Reference", style.reference_stroke(style.INK)), *method_keys(comparison)]
     if study.pinned:
-        keys.append(Key("Pinned case (thin, grey)", Stroke(style.MUTED, "solid", 1.2)))
+        keys.append(_PINNED_KEY)
     names = listed([f"{each.meaning} {each.symbol}".strip() for each in quantities])
     chart = Chart(
         title=f"{view.reactor.name}: {subject}",
@@ -185,7 +187,7 @@ def error_chart(study: Study) -> Chart:
                 lines.append(exact_lines[-1]._replace(y=floored(each.gaps[row], source.accuracies)))
     keys += method_keys(comparison)
     if study.pinned:
-        keys.append(Key("Pinned case (thin, grey)", Stroke(style.MUTED, "solid", 1.2)))
+        keys.append(_PINNED_KEY)
     chart = Chart(
         title=f"{view.reactor.name}: error against {view.reactor.axis.meaning}",
         x=along_axis(view, with_pin(study)),

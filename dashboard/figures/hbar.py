@@ -30,10 +30,9 @@ def _scan(study: Study) -> _Scan:
     at = case.reactor.points(batch)
     truth = case.reactor.reference(case.batch(), at[:, :1])
     with np.errstate(all="ignore"):
-        curves = case.reactor.methods["ham"].evaluate(batch, at, applied=True)
-        assert curves.applied is not None
-        residual = rms_error(curves.applied - batch.system.rate_values(batch.values, at, curves.values), at)
-        return _Scan(hbar, residual, np.maximum(np.abs(curves.values - truth.values).max(axis=(0, 1)), truth.accuracy))
+        residual = case.reactor.methods["ham"].residual(batch, at)
+        error = np.abs(residual.curves.values - truth.values).max(axis=(0, 1))
+        return _Scan(hbar, rms_error(residual.values, at), np.maximum(error, truth.accuracy))
 
 
 def _chart(study: Study, subject: str, y: Axis, lines: list[Line], about: str, finding: str) -> Chart:

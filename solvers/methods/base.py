@@ -27,6 +27,14 @@ class Curves(NamedTuple):
     unbounded: Flags | None = None
 
 
+class Residual(NamedTuple):
+    """What is left of the equations when the curves are put in, and the rates it is a difference from."""
+
+    values: Floats
+    rates: Floats
+    curves: Curves
+
+
 class Method:
     key: str
     label: str
@@ -44,6 +52,12 @@ class Method:
     def evaluate(self, batch: Batch, at: Floats, applied: bool = False) -> Curves:
         """The approximation at the ascending (point, case) values `at`."""
         raise NotImplementedError
+
+    def residual(self, batch: Batch, at: Floats) -> Residual:
+        curves = self.evaluate(batch, at, applied=True)
+        assert curves.applied is not None
+        rates = batch.system.rate_values(batch.values, at, curves.values)
+        return Residual(curves.applied - rates, rates, curves)
 
     def ladder(self, batch: Batch, at: Floats, orders: Sequence[int]) -> Iterator[Curves]:
         """The approximation at each of the ascending `orders`."""

@@ -12,7 +12,7 @@ from solvers.arrays import Floats
 from solvers.case import Batch
 from solvers.kernel.series import differentiated, polynomial_values
 from solvers.methods.base import Curves, Method
-from solvers.methods.taylor import natural_unit, scaled_coefficients, span
+from solvers.methods.taylor import natural_unit, scaled_coefficients
 from solvers.number_text import readable
 
 _RANK_TOLERANCE = 1e-14
@@ -84,7 +84,7 @@ def _fitted(batch: Batch, at: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     states = len(series)
     rows = series.transpose(0, 2, 1).reshape(states * batch.size, -1)
     with np.errstate(all="ignore"):
-        above, below, pole = approximants(rows, np.tile(np.where(at[-1] > 0, span(at), 0) / unit, states))
+        above, below, pole = approximants(rows, np.tile(at[-1] / unit, states))
     above, below = (part.reshape(states, batch.size, -1).transpose(0, 2, 1) for part in (above, below))
     return above, below, unit, pole.reshape(states, -1) * unit
 
