@@ -1,18 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench chromium
+.PHONY: run check test lint bench chromium
 
 run: .venv/run.stamp
 	$(BIN)/reactor-atlas serve $(ARGS)
 
+check: lint
+	$(BIN)/pytest -q -n 2 -m "not slow" $(ARGS)
+
 test: .venv/dev.stamp chromium
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 bench: .venv/bench.stamp chromium
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -6,12 +6,14 @@ import sys
 
 from benchmarks.report import show
 
-PARTS = ("maps", "sliders", "cycle", "load")
+PARTS = ("maps", "memo", "sliders", "cycle", "load")
 
 # One core means one core, for us and for the peers.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"There is no benchmark called {', '.join(unknown)}. Allowed: {', '.join(PARTS)}.")
 for part in sys.argv[1:] or PARTS:
-    for figure in importlib.import_module(f"benchmarks.{part}").figures():
-        show(figure)
+    # Imported late, since it loads NumPy.
+    with importlib.import_module("solvers.support.memo").bypassed():
+        for figure in importlib.import_module(f"benchmarks.{part}").figures():
+            show(figure)

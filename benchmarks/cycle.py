@@ -10,10 +10,10 @@ import numpy as np
 import solvers
 from benchmarks.plain_cycling import plain_cycling
 from benchmarks.report import Figure, best_time, duration, ratio
-from solvers.arrays import Floats
-from solvers.case import Case
-from solvers.cycle.cyclic import solved
+from solvers.reactors.case import Case
 from solvers.reactors.reverse_flow_cycle import REVERSE_FLOW_CYCLE
+from solvers.reference.cycle.cyclic import solved
+from solvers.support.arrays import Floats
 
 _ACCURACY = 0.005
 

@@ -15,15 +15,17 @@ from scipy.integrate import solve_ivp
 
 import solvers
 from benchmarks.report import Figure, best_time, duration, ratio
-from solvers.arrays import Floats
-from solvers.case import Batch, Case
-from solvers.error_cells import ErrorCells
-from solvers.grid import Grid, grid_axis
-from solvers.reactors import REACTORS
+from solvers.maps.error_cells import ErrorCells
+from solvers.maps.grid import Grid, grid_axis
+from solvers.model.batch import Batch
+from solvers.reactors.case import Case
+from solvers.reactors.catalogue import REACTORS
+from solvers.support.arrays import Floats
 
 TOLERANCE = 1e-10
 _LARGE_MAP = """
 import json, pathlib, time, solvers
+solvers.support.memo.MAPS.enabled = False
 seconds = []
 for n in (11, 251, 501, 1001):
     started = time.perf_counter()
@@ -71,7 +73,9 @@ def _batch(_: dict[str, float], times: Floats) -> Floats:
 
 def _dispersion(v: dict[str, float], points: Floats) -> Floats:
     reactor = REACTORS["reverse-flow"]
-    return reactor.scipy_solution(Batch(reactor.equations, v), points[:, None]).values[:, :, 0]
+    return reactor.problem.solve_independently(Batch(reactor.problem.equations.usual, v), points[:, None]).values[
+        :, :, 0
+    ]
 
 
 def _default_grid(key: str) -> Grid:
@@ -82,8 +86,8 @@ def _default_grid(key: str) -> Grid:
 def _whole(key: str) -> tuple[Batch, Floats, Floats]:
     grid = _default_grid(key)
     batch = grid.case.batch(grid.varied(np.arange(grid.size)))
-    at = grid.case.reactor.points(batch)
-    return batch, at, grid.case.reactor.references(batch, at).values
+    at = grid.case.reactor.problem.points(batch)
+    return batch, at, grid.case.reactor.problem.solve_many(batch, at).values
 
 
 def _scipy_loop(key: str, peer: Callable[[dict[str, float], Floats], Floats]) -> float:
@@ -128,7 +132,7 @@ def _references_alone() -> None:
     chunk = ErrorCells(grid, "agm").chunk
     for first in range(0, grid.size, chunk):
         batch = grid.case.batch(grid.varied(np.arange(first, min(first + chunk, grid.size))))
-        grid.case.reactor.references(batch, grid.case.reactor.points(batch))
+        grid.case.reactor.problem.solve_many(batch, grid.case.reactor.problem.points(batch))
 
 
 def figures() -> Iterator[Figure]:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.integrate import solve_ivp
 
-from solvers.arrays import Floats
+from solvers.support.arrays import Floats
 
 
 def plain_cycling(v: Mapping[str, Any], cells: int, tolerance: float) -> Iterator[Floats]:

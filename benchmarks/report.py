@@ -22,7 +22,7 @@ def best_time(work: Callable[[], object], runs: int) -> float:
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds:.2f} s" if seconds >= 1 else f"{1e3 * seconds:.1f} ms"
+    return f"{seconds:.2f} s" if seconds >= 1 else f"{1e3 * seconds:.{1 if seconds >= 1e-3 else 3}f} ms"
 
 
 def ratio(work: str, ours: float, theirs: float, peer: str, wanted: float) -> Figure:

@@ -15,6 +15,8 @@ from typing import Any, NamedTuple
 
 import orjson
 
+from dashboard.server.channel import ROUTE, reply_in, request_body
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -67,25 +69,16 @@ def running(folder: Path, port: int = 0, settings: Mapping[str, str] | None = No
         yield server
 
 
-def callback_body(channel: str, request: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        "output": f"{channel}-reply.data",
-        "outputs": {"id": f"{channel}-reply", "property": "data"},
-        "inputs": [{"id": f"{channel}-request", "property": "data", "value": dict(request)}],
-        "changedPropIds": [f"{channel}-request.data"],
-    }
-
-
 def ask(port: int, channel: str, **request: Any) -> dict[str, Any]:
     """One request through Dash's callback route, and its reply."""
     connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
     try:
-        body = orjson.dumps(callback_body(channel, request))
-        connection.request("POST", "/_dash-update-component", body, {"Content-Type": "application/json"})
+        body = orjson.dumps(request_body(channel, request))
+        connection.request("POST", ROUTE, body, {"Content-Type": "application/json"})
         response = connection.getresponse()
         if response.status != 200:
             raise RuntimeError(f"Status {response.status}: {response.read()[:200]!r}")
-        return dict(orjson.loads(response.read())["response"][f"{channel}-reply"]["data"])
+        return reply_in(orjson.loads(response.read()), channel)
     finally:
         connection.close()
 

@@ -1,1 +1,1 @@
-"""The web application and its command line. Only `dashboard.wsgi:application` is public."""
+"""The web application and its command line. Only the Procfile's two modules are public."""

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from solvers.parameters import Parameter, refusal
+from solvers.model.parameters import Parameter, refusal
 
 MAX_REQUEST_BYTES = 1_000_000
 MAX_LINK_LENGTH = 48_000
@@ -13,11 +13,13 @@ MAX_MAP_SIZE = 201
 
 
 def whole_number(name: str, given: object, most: int) -> int:
-    return int(Parameter(name, name, "", 1, (1, most), (1, most), integer=True).parse(given))
+    return int(Parameter(name, name, "", default=1, valid=(1, most), slider=(1, most), integer=True).parse(given))
 
 
 def _number(name: str, default: float, low: float, high: float) -> float:
-    return Parameter(name, name, "", default, (low, high), (low, high)).parse(os.environ.get(name) or default)
+    return Parameter(name, name, "", default=default, valid=(low, high), slider=(low, high)).parse(
+        os.environ.get(name) or default
+    )
 
 
 def _private_folder() -> Path:

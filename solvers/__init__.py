@@ -7,10 +7,11 @@
 Only the names below are public. The submodules may change between releases.
 """
 
+from solvers.analysis.result import Result
+from solvers.analysis.steady import SteadyState
 from solvers.api import (
     CycleMap,
     ErrorMap,
-    Result,
     coefficients,
     cycle_map,
     cyclic_state,
@@ -18,9 +19,8 @@ from solvers.api import (
     solve,
     steady_states,
 )
-from solvers.cycle.cyclic import Cycle
-from solvers.parameters import InputError
-from solvers.steady import SteadyState
+from solvers.model.parameters import InputError
+from solvers.reference.cycle.cyclic import Cycle
 
 __all__ = [
     "Cycle",

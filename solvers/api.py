@@ -2,49 +2,34 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from copy import deepcopy
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers import sweep
-from solvers.arrays import Flags, Floats
-from solvers.case import Case
-from solvers.comparison import Comparison
-from solvers.cycle.cells import QUANTITY, CycleCells
-from solvers.cycle.cyclic import Cycle, solved
-from solvers.error_cells import ErrorCells
-from solvers.grid import Grid, grid_axis
-from solvers.measures import MEASURE, TOLERANCE
-from solvers.methods.homotopy import HAM, has_exponential_terms
-from solvers.methods.homotopy_terms import explicit_coefficients
-from solvers.methods.taylor import PowerSeries
-from solvers.number_text import exact
-from solvers.parameters import Choice, Parameter, refusal
-from solvers.reactor import Reactor
-from solvers.reactors import reactor_named
-from solvers.steady import SteadyState, steady_states_of
+from solvers.analysis.comparison import Comparison
+from solvers.analysis.measures import MEASURE, TOLERANCE
+from solvers.analysis.result import Result, checked_points, result_of
+from solvers.analysis.series import series_coefficients
+from solvers.analysis.steady import SteadyState, steady_states_of
+from solvers.analysis.verdict import judge
+from solvers.maps import sweep
+from solvers.maps.cycle_cells import QUANTITY, CycleCells
+from solvers.maps.error_cells import ErrorCells
+from solvers.maps.grid import Grid, grid_axis
+from solvers.model.parameters import Choice, Parameter, refusal
+from solvers.reactors.case import Case
+from solvers.reactors.catalogue import reactor_named
+from solvers.reactors.reactor import Reactor
+from solvers.reference.cycle.cyclic import Cycle, remembered, solved
+from solvers.support.arrays import Flags, Floats
+from solvers.support.memo import CASES
 
-MAX_POINTS = 10_001
-MAP_SIZE = Parameter("n", "n", "cells along each side", 101, (2, 4001), (2, 201), integer=True)
+MAP_SIZE = Parameter("n", "n", "cells along each side", default=101, valid=(2, 4001), slider=(2, 201), integer=True)
 Values = Mapping[str, object]
 _Side = tuple[str, tuple[float, float] | None, str]  # a parameter, its range and its scale
-
-
-@dataclass(frozen=True)
-class Result:
-    """One case. `curves[name][output]` holds "reference" and each method, at the points in `axis`."""
-
-    verdict: str
-    errors: dict[str, float]
-    warnings: list[str]
-    reference_method: str
-    reference_accuracy: float
-    parameters: dict[str, object] = field(repr=False)
-    axis: Floats = field(repr=False)
-    curves: dict[str, dict[str, Floats]] = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -89,45 +74,6 @@ def _one_method(case: Case, method: str | None) -> str:
     return method_keys(case.reactor, [method] if method else None, "method")[0]
 
 
-def checked_points(reactor: Reactor, at: ArrayLike) -> Floats:
-    allowed = f"up to {MAX_POINTS} numbers from 0 to {exact(reactor.axis_limit)}"
-    try:
-        points = np.atleast_1d(np.asarray(at, dtype=float))
-    except (TypeError, ValueError):
-        raise refusal("at", at, "is not a list of numbers", allowed) from None
-    if points.ndim != 1 or not 0 < points.size <= MAX_POINTS:
-        raise refusal("at", f"{points.size} numbers", "is not a usable list", allowed)
-    if (outside := ~((points >= 0) & (points <= reactor.axis_limit))).any():
-        raise refusal("at", exact(points[outside][0]), "is out of range", allowed)
-    return points
-
-
-def result_of(comparison: Comparison, tolerance: float, at: ArrayLike | None = None) -> Result:
-    """The comparison at the points `at`; by default at those where errors are measured."""
-    reactor, shown = comparison.reactor, comparison
-    measured = np.searchsorted(comparison.axis, np.unique(reactor.points(comparison.batch)))
-    rows = measured
-    if at is not None:
-        points, rows = np.unique(checked_points(reactor, at), return_inverse=True)
-        shown = Comparison(comparison.case, list(comparison.approximations), points)
-    names = [each.key for each in reactor.outputs]
-    curves = {"reference": shown.truth} | {key: each.values for key, each in shown.approximations.items()}
-    known = measured[comparison.solved[measured]]
-    return Result(
-        verdict=comparison.verdict(tolerance)[0],
-        errors={
-            key: float(each.gaps[:, known].max()) if np.isfinite(each.error) and known.size else each.error
-            for key, each in comparison.approximations.items()
-        },
-        warnings=list(dict.fromkeys([*comparison.cautions(tolerance), *shown.warnings])),
-        reference_method=shown.reference.method,
-        reference_accuracy=shown.reference.accuracy,
-        parameters=dict(comparison.case.values),
-        axis=shown.axis[rows],
-        curves={key: dict(zip(names, values[:, rows], strict=True)) for key, values in curves.items()},
-    )
-
-
 def solve(
     reactor: str,
     parameters: Values | None = None,
@@ -148,7 +94,15 @@ def solve(
     Missing parameters take their defaults. Bad input raises InputError.
     """
     case = case_of(reactor, parameters, values)
-    return result_of(Comparison(case, method_keys(case.reactor, methods)), TOLERANCE.parse(tol), at)
+    keys, tolerance = method_keys(case.reactor, methods), TOLERANCE.parse(tol)
+    points = None if at is None else checked_points(case.reactor, at)
+
+    def compare() -> Result:
+        comparison = Comparison(case, keys)
+        return result_of(comparison, judge(comparison, tolerance), tolerance, points)
+
+    identity = "result", case.identity, tuple(keys), tolerance, None if points is None else points.tobytes()
+    return CASES.remember(identity, compare).copy()
 
 
 def _grid(case: Case, n: int, x: _Side, y: _Side) -> Grid:
@@ -187,7 +141,7 @@ def error_map(
     grid = _grid(case, n, (x, x_range, x_scale), (y, y_range, y_scale))
     key = _one_method(case, method)
     job = ErrorCells(grid, key, output, MEASURE.parse(measure), TOLERANCE.parse(tol))
-    done = sweep.run(job, executor, progress)
+    done = sweep.remembered(job, executor, progress)
     fields: tuple[np.ndarray, ...] = (done.values, sweep.STATUS_NAMES[done.statuses], job.inside(done))
     return ErrorMap(grid.x.values, grid.y.values, *(each.reshape(job.grid.shape) for each in fields))
 
@@ -204,18 +158,10 @@ def coefficients(
     return dict(zip((each.key for each in case.reactor.outputs), series_coefficients(case, key), strict=True))
 
 
-def series_coefficients(case: Case, key: str) -> Sequence[list[Any]]:
-    method, batch = case.reactor.methods[key], case.batch()
-    if isinstance(method, PowerSeries):
-        return list(method.coefficients(batch)[:, :, 0].tolist())
-    if isinstance(method, HAM) and has_exponential_terms(batch.system):
-        return explicit_coefficients(method, batch)
-    raise refusal("method", key, "has no list of coefficients", "a power series in t, or HAM for mass-action rates")
-
-
 def steady_states(parameters: Values | None = None, /, **values: object) -> list[SteadyState]:
     """Every steady state of the stirred tank, by rising X: steady_states(Xf=10, K0=5, alpha0=200, beta=0)."""
-    return steady_states_of(case_of("cstr", parameters, values))
+    case = case_of("cstr", parameters, values)
+    return CASES.remember(("steady states", case.identity), lambda: steady_states_of(case)).copy()
 
 
 def cyclic_state(parameters: Values | None = None, /, *, neighbour: Cycle | None = None, **values: object) -> Cycle:
@@ -223,7 +169,8 @@ def cyclic_state(parameters: Values | None = None, /, *, neighbour: Cycle | None
 
     A `neighbour`, the solution for values within 10% of these, saves time.
     """
-    return solved(case_of("reverse-flow-cycle", parameters, values).values, neighbour)
+    case = case_of("reverse-flow-cycle", parameters, values)
+    return solved(case.values, neighbour) if neighbour else deepcopy(remembered(case.values))
 
 
 def cycle_map(
@@ -247,5 +194,5 @@ def cycle_map(
     Each cell is a solve, so an executor pays: cycle_map("k5", "k3", n=21, executor=ThreadPoolExecutor()).
     """
     grid = _grid(case_of("reverse-flow-cycle", parameters, values), n, (x, x_range, x_scale), (y, y_range, y_scale))
-    done = sweep.run(CycleCells(grid, QUANTITY.parse(output)), executor, progress)
+    done = sweep.remembered(CycleCells(grid, QUANTITY.parse(output)), executor, progress)
     return CycleMap(grid.x.values, grid.y.values, done.values.reshape(grid.shape))

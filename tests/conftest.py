@@ -3,6 +3,7 @@ from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 
 from benchmarks.server import launched_browser, running
+from solvers.support import memo
 from tests.visitor import Visitor
 from tests.web import app_with
 
@@ -16,6 +17,19 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def empty_memos():
+    """No test leans on what another has solved."""
+    memo.CASES.clear()
+    memo.MAPS.clear()
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"browser", "server"} & set(item.fixturenames) or "deployment" in item.path.parts:
+            item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")

@@ -1,8 +1,8 @@
 import numpy as np
 
 from solvers.api import case_of
-from solvers.case import Batch
-from solvers.system import System, symbols
+from solvers.model.batch import Batch
+from solvers.model.system import System, symbols
 
 y, w = symbols("y w")
 

@@ -8,10 +8,10 @@ import pytest
 
 import solvers
 from benchmarks.server import ROOT
-from dashboard.cli import main
-from dashboard.pages import PAGES
-from dashboard.study import Study
-from dashboard.view import read_link
+from dashboard.cli.command import main
+from dashboard.links.reading import read_link
+from dashboard.pages.catalogue import PAGES
+from dashboard.results.study import Study
 
 MANUAL = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 TEXT = "\n".join(MANUAL.values())
@@ -29,7 +29,7 @@ def test_python(tmp_path, code):
     names = runpy.run_path(tmp_path / "example.py")
     assert {"result", "cells", "PAGE"} & names.keys()
     if page := names.get("PAGE"):
-        study = Study(read_link(page, "map_n=3").strict())
+        study = Study(read_link(page.schema, "map_n=3").strict())
         assert study.comparison.truth[0, -1] == pytest.approx(1 / 1.5)
         assert all(figure.build(study).columns for figure in page.figures.values())
 
@@ -52,7 +52,7 @@ def test_commands(tmp_path, monkeypatch, line):
 
 
 def test_every_key_and_setting_is_in_the_manual():
-    keys = {key for name, page in PAGES.items() for key, field in read_link(page, "").view.fields.items()
+    keys = {key for name, page in PAGES.items() for key, field in read_link(page.schema, "").view.fields.items()
             if getattr(field, "source", "") != "yours"}  # fmt: skip
     settings = set(re.findall(r"REACTOR_ATLAS_\w+", (ROOT / "dashboard" / "settings.py").read_text("utf-8")))
     assert [name for name in keys | settings if f"`{name.replace('map_y', 'map_x')}`" not in TEXT] == []

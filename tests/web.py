@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.server import callback_body
-from dashboard.app import create_app
-from dashboard.pages import PAGES
+from dashboard.links.reading import read_link
+from dashboard.pages.catalogue import PAGES
+from dashboard.results.study import Study
+from dashboard.server.app import create_app
+from dashboard.server.channel import ROUTE, reply_in, request_body
 from dashboard.settings import Settings
-from dashboard.study import Study
-from dashboard.view import read_link
 
 
 def app_with(**settings):
@@ -21,9 +21,9 @@ def app_with(**settings):
 
 
 def ask(client, channel, **request):
-    response = client.post("/_dash-update-component", json=callback_body(channel, request))
+    response = client.post(ROUTE, json=request_body(channel, request))
     assert response.status_code == 200, response.text
-    return response.json["response"][f"{channel}-reply"]["data"]
+    return reply_in(response.json, channel)
 
 
 def ask_until_done(client, channel, **request):
@@ -34,7 +34,7 @@ def ask_until_done(client, channel, **request):
 
 
 def study(page, query=""):
-    return Study(read_link(PAGES[page], query).strict())
+    return Study(read_link(PAGES[page].schema, query).strict())
 
 
 def fetched(address):

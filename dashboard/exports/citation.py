@@ -1,18 +1,20 @@
 """Captions and BibTeX."""
 
+from collections.abc import Callable
+
 from dashboard.figures.chart import Chart
-from dashboard.study import Study
-from solvers.reactor import Paper
+from dashboard.results.study import Study
+from solvers.reactors.reactor import Paper
 
 
 def full_citation(paper: Paper) -> str:
     return f"{paper.cited}, “{paper.title.replace('“', '‘').replace('”', '’')}”"
 
 
-def caption(study: Study, chart: Chart) -> str:
+def caption(study: Study, chart: Chart, usual_basis: Callable[[Study], str]) -> str:
     """Ends with the link, and with nothing after it that could stick to it."""
     paper = study.view.reactor.paper
-    basis = f"Reference: {chart.basis}." if chart.basis else study.view.page.headline(study).basis
+    basis = f"Reference: {chart.basis}." if chart.basis else usual_basis(study)
     source = f"Model from {full_citation(paper)}." if paper else ""
     parts = [f"{chart.title}.", chart.about, f"Parameters: {chart.parameters}.", basis, source]
     return " ".join(part for part in [*parts, f"Drawn with Reactor Atlas: {study.link}"] if part) + "\n"

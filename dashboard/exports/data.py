@@ -10,11 +10,12 @@ import numpy as np
 
 from dashboard.figures.chart import Columns
 from dashboard.figures.maps import cell_columns
-from dashboard.options import error_cells
-from dashboard.study import Study
-from solvers.api import Result, result_of, series_coefficients
-from solvers.grid import Grid
-from solvers.sweep import STATUS_NAMES, Progress, Status
+from dashboard.links.options import error_cells
+from dashboard.results.study import Study
+from solvers.analysis.result import Result, result_of
+from solvers.analysis.series import series_coefficients
+from solvers.maps.grid import Grid
+from solvers.maps.sweep import STATUS_NAMES, Progress, Status
 
 _WHY_NULL = {
     Status.DIVERGED: "the approximation overflows or has a pole in range",
@@ -48,7 +49,7 @@ def as_csv(columns: Columns) -> bytes:
 
 
 def _result(study: Study) -> Result:
-    return result_of(study.comparison, study.view["tol"], study.view.values.get("at") or None)
+    return result_of(study.comparison, study.verdict, study.view["tol"], study.view.values.get("at") or None)
 
 
 def curves_data(study: Study) -> dict[str, Any]:

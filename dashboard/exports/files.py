@@ -2,18 +2,19 @@
 
 import re
 import unicodedata
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 from dashboard.exports.citation import caption
 from dashboard.exports.data import as_csv, as_json
-from dashboard.fields import Field, Numbers
-from dashboard.page import Page
-from dashboard.study import Study
-from dashboard.view import View
-from dashboard.web.capacity import heavy_turn
-from solvers.api import MAX_POINTS
-from solvers.parameters import Choice, quoted
+from dashboard.figures.figure import Figure
+from dashboard.links.fields import Field, Numbers
+from dashboard.links.view import View
+from dashboard.results.capacity import heavy_turn
+from dashboard.results.study import Study
+from solvers.analysis.result import MAX_POINTS
+from solvers.model.parameters import Choice, quoted
 
 PICTURES = ("png", "svg", "pdf")
 SIZE = Choice("size", "Size", {"single": "Single column", "double": "Double column", "slide": "Slide"}, "double")
@@ -24,15 +25,23 @@ _MEDIA_TYPES = {
 }  # fmt: skip
 
 
+class Downloads(NamedTuple):
+    """All that a page gives as files."""
+
+    figures: Mapping[str, Figure]
+    files: Mapping[str, Callable[[Study], Any]]
+    basis: Callable[[Study], str]  # what the numbers rest on, where a figure does not say
+
+
 class File(NamedTuple):
     content: bytes
     media_type: str
     name: str
 
 
-def request_fields(page: Page) -> list[Field]:
+def request_fields(downloads: Downloads) -> list[Field]:
     """Keys that say which file is wanted, and are no part of the view."""
-    figure = Choice("figure", "Figure", dict.fromkeys(page.figures, ""))
+    figure = Choice("figure", "Figure", dict.fromkeys(downloads.figures, ""))
     return [figure, SIZE, Numbers("at", "Points", 1, MAX_POINTS)]
 
 
@@ -43,15 +52,15 @@ def _file_name(view: View, subject: str, kind: str) -> str:
         subject = f"map-{view['map_x']}-{view['map_y']}"
     elif subject == "family":
         subject = f"family-{view['family']}"
-    stem = "_".join([view.page.key, subject, *details, *([view["size"]] if kind in PICTURES else [])])
+    stem = "_".join([view.schema.key, subject, *details, *([view["size"]] if kind in PICTURES else [])])
     # A Greek letter goes by its name.
     spelled = "".join(c if c.isascii() else unicodedata.name(c, "x").split()[-1].lower() for c in stem)
     return f"{re.sub(r'[^A-Za-z0-9._-]', '', spelled)[:120]}.{kind}"
 
 
-def _figure_file(study: Study, kind: str) -> Any:
+def _figure_file(downloads: Downloads, study: Study, kind: str) -> Any:
     view = study.view
-    figure = view.page.figures[view["figure"]]
+    figure = downloads.figures[view["figure"]]
     # A map takes its turns step by step.
     with nullcontext() if figure.stepwise else heavy_turn():
         chart = figure.build(study)
@@ -63,17 +72,17 @@ def _figure_file(study: Study, kind: str) -> Any:
             return to_print(chart, kind, view["size"])
     if kind == "json":
         return {"title": chart.title, "parameters": dict(view.case.values), "columns": chart.columns}
-    return chart.columns if kind == "csv" else caption(study, chart)
+    return chart.columns if kind == "csv" else caption(study, chart, downloads.basis)
 
 
-def exported(study: Study, name: str) -> File:
-    page, (subject, _, kind) = study.view.page, name.partition(".")
+def exported(downloads: Downloads, study: Study, name: str) -> File:
+    subject, _, kind = name.partition(".")
     if name in FIGURE_FILES:
-        content, subject = _figure_file(study, kind), study.view["figure"]
-    elif name in page.files:
-        content = page.files[name](study)
+        content, subject = _figure_file(downloads, study, kind), study.view["figure"]
+    elif name in downloads.files:
+        content = downloads.files[name](study)
     else:
-        names = ", ".join([*page.files, *FIGURE_FILES])
+        names = ", ".join([*downloads.files, *FIGURE_FILES])
         raise FileNotFoundError(f"There is no file {quoted(name)}. Allowed: {names}.")
     if kind in ("json", "csv"):
         content = as_json(content) if kind == "json" else as_csv(content)

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from dashboard.study import Study
+from dashboard.results.study import Study
 from dashboard.text.symbols import as_latex
 from dashboard.text.tables import Table, table_as_latex
-from solvers.number_text import latex_number
-from solvers.parameters import Parameter
+from solvers.model.parameters import Parameter
+from solvers.support.number_text import latex_number
 
 
 def _parameters(study: Study) -> str:

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dashboard.options import error_cells, family_values
-from dashboard.study import Study
-from dashboard.view import EQUATIONS, View
-from solvers.case import Case
-from solvers.grid import Grid
+from dashboard.links.options import error_cells, family_values
+from dashboard.links.view import EQUATIONS, View
+from dashboard.results.study import Study
+from solvers.maps.grid import Grid
+from solvers.reactors.case import Case
 
 
 def literal(name: str, values: Mapping[str, Any]) -> str:
@@ -34,7 +34,7 @@ def header(study: Study) -> str:
 
 def comparison_script(study: Study) -> str:
     view, job = study.view, error_cells(study.view)
-    key, pin = view.page.key, view["pin"]
+    key, pin = view.schema.key, view["pin"]
     pinned = f"\n{literal('pinned', parameters(view, pin))}\nprint('Pinned:', solve(pinned).verdict)\n" if pin else ""
     family = f"""
 family = {{value: solve({{**parameters, {view["family"]!r}: value}}) for value in {family_values(view)!r}}}

@@ -7,8 +7,8 @@ import numpy as np
 
 from dashboard.figures.chart import Axis, Fill, Line, Region, Stroke
 from dashboard.figures.style import UPRIGHT
-from solvers.arrays import Floats
-from solvers.number_text import readable, round_above, superscript
+from solvers.support.arrays import Floats
+from solvers.support.number_text import readable, round_above, superscript
 
 
 def _finite(arrays: Iterable[Floats]) -> Floats:

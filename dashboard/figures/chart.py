@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.support.arrays import Floats, Ints
 
 Columns = dict[str, Sequence[Any] | np.ndarray]
 

@@ -7,13 +7,13 @@ import numpy as np
 from dashboard.figures import axes, style
 from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
 from dashboard.figures.curves import along_axis, error_axis, floored, mark_limits, mark_tolerance
-from dashboard.study import Study
+from dashboard.results import cache
+from dashboard.results.study import Study
 from dashboard.text.symbols import parameter_line
-from dashboard.web import cache
-from solvers.convergence import errors_by_cost, errors_by_order
+from solvers.analysis.convergence import errors_by_cost, errors_by_order
 from solvers.methods.taylor import PowerSeries
-from solvers.number_text import readable, rounded_down
-from solvers.words import listed, sentence_case
+from solvers.support.number_text import readable, rounded_down
+from solvers.support.words import listed, sentence_case
 
 
 def orders_chart(study: Study) -> Chart:

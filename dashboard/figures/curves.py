@@ -6,23 +6,23 @@ import numpy as np
 
 from dashboard.figures import axes, style
 from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
-from dashboard.options import idle_keys, shown_outputs
-from dashboard.study import Study
+from dashboard.links.options import idle_keys, shown_outputs
+from dashboard.links.view import View
+from dashboard.results.study import Study
 from dashboard.text.symbols import assignments, axis_label, parameter_line
-from dashboard.view import View
-from solvers.arrays import Floats
-from solvers.comparison import Comparison
-from solvers.number_text import readable
-from solvers.reactor import Quantity
-from solvers.reference import finite_size
-from solvers.words import listed, sentence_case
+from solvers.analysis.comparison import Comparison
+from solvers.model.quantity import Quantity
+from solvers.reference.solution import finite_size
+from solvers.support.arrays import Floats
+from solvers.support.number_text import readable
+from solvers.support.words import listed, sentence_case
 
 _PINNED_KEY = Key("Pinned case (thin, grey)", Stroke(style.MUTED, "solid", 1.2))
 
 
 def along_axis(view: View, comparisons: Sequence[Comparison]) -> Axis:
     end = max(float(each.axis[-1]) for each in comparisons)
-    if view.reactor.log_axis(view.values):
+    if view.reactor.problem.log_axis(view.values):
         return Axis(view.reactor.axis.label, (min(float(each.axis[1]) for each in comparisons), end), log=True)
     return Axis(view.reactor.axis.label, (0.0, end))
 
@@ -72,7 +72,7 @@ def mark_limits(chart: Chart, view: View, comparison: Comparison) -> Chart:
         chart.keys.append(Key(label, fill))
         for panel in chart.panels:
             panel.regions.append(axes.band((max(edge, start), comparison.axis[-1]), panel.y.limits, fill))
-    for label, position in view.page.landmarks(view).items():
+    for label, position in view.reactor.problem.landmarks(view.values).items():
         if start < position < end:
             chart.keys.append(Key(label, style.UPRIGHT_KEY))
             for panel in chart.panels:

@@ -3,11 +3,11 @@
 from dashboard.figures import axes, style
 from dashboard.figures.chart import Chart, Key, Line, Panel, Stroke, tabulated
 from dashboard.figures.curves import along_axis, curve_lines, quantities_chart
-from dashboard.options import NO_FAMILY, family_values, idle_keys, shown_outputs
-from dashboard.study import Study
+from dashboard.links.options import NO_FAMILY, family_values, idle_keys, shown_outputs
+from dashboard.results.study import Study
 from dashboard.text.symbols import assignments, axis_label, parameter_line
-from solvers.number_text import exact
-from solvers.words import listed, sentence_case
+from solvers.support.number_text import exact
+from solvers.support.words import listed, sentence_case
 
 
 def family_chart(study: Study) -> Chart:

@@ -10,9 +10,9 @@ from contourpy import contour_generator
 from dashboard.figures import style
 from dashboard.figures.axes import round_steps
 from dashboard.figures.chart import Axis, Fill, Heat, Key, Line, Panel, Region, Stroke
-from solvers.arrays import Flags, Floats, Ints
-from solvers.number_text import exact, readable, superscript
-from solvers.sweep import Status
+from solvers.maps.sweep import Status
+from solvers.support.arrays import Flags, Floats, Ints
+from solvers.support.number_text import exact, readable, superscript
 
 CONTOUR = Stroke(style.BLACK, "solid", 1.5)
 

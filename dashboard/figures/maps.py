@@ -6,17 +6,17 @@ import numpy as np
 
 from dashboard.figures import heat, style
 from dashboard.figures.chart import Chart, Columns, Key, Line, Panel, Stroke
-from dashboard.options import error_cells, idle_keys
-from dashboard.study import Study
+from dashboard.links.options import error_cells, idle_keys
+from dashboard.results import cache
+from dashboard.results.capacity import heavy_turn
+from dashboard.results.study import Study
 from dashboard.text.symbols import axis_label, parameter_line
-from dashboard.web import cache
-from dashboard.web.capacity import heavy_turn
-from solvers.arrays import Flags
-from solvers.error_cells import DIVERGED_ABOVE, ErrorCells, SpotCheck
-from solvers.grid import Grid
-from solvers.measures import MEASURE
-from solvers.number_text import readable
-from solvers.sweep import STATUS_NAMES, Progress, Status
+from solvers.analysis.measures import MEASURE
+from solvers.maps.error_cells import DIVERGED_ABOVE, ErrorCells, SpotCheck
+from solvers.maps.grid import Grid
+from solvers.maps.sweep import STATUS_NAMES, Progress, Status
+from solvers.support.arrays import Flags
+from solvers.support.number_text import readable
 
 SPECIAL = {
     Status.BELOW_ACCURACY: ("Below reference accuracy", "too small for the reference to measure", style.SETTLED),
@@ -126,7 +126,7 @@ def map_chart(study: Study) -> Chart:
             grid, progress, label.split(" in ")[0].replace(" ", "_").lower().replace("order", "lowest_order")
         ),
         click=axes_keys,
-        basis=reactor.map_reference,
+        basis=reactor.problem.map_basis,
     )
     if progress.is_complete:
         chart.finding = _finding(job, progress)

@@ -1,7 +1,8 @@
 """Colour means the quantity and line style the method, on every page. Markers repeat the colour for greyscale."""
 
 from dashboard.figures.chart import Fill, Stroke
-from solvers.reactor import Quantity, Reactor
+from solvers.model.quantity import Quantity
+from solvers.reactors.reactor import Reactor
 
 INK, MUTED, GRID, PAPER, SHADE, HATCH = "#1f2933", "#5f6b76", "#e6e9ed", "#ffffff", "#f4f5f6", "#c4cad1"
 # After Okabe and Ito's colour-blind-safe set, darkened where a thin line needs it.

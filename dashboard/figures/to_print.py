@@ -21,7 +21,7 @@ from dashboard.figures import style
 from dashboard.figures.axes import log_ticks
 from dashboard.figures.chart import Axis, Chart, Fill, Heat, Panel, Stroke, drawable, marked_points
 from dashboard.text.symbols import SUBSCRIPT
-from solvers.number_text import readable
+from solvers.support.number_text import readable
 
 
 class Size(NamedTuple):

@@ -3,17 +3,18 @@
 import json
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypedDict
 
 import dash_bootstrap_components as dbc
 from dash import dcc, html
 
-from dashboard.fields import Field, Numbers, Several
-from dashboard.page import Controls
+from dashboard.links.fields import Field, Numbers, Several
+from dashboard.links.reading import Reading
+from dashboard.links.view import View
+from dashboard.pages.page import Controls, Page
 from dashboard.text.symbols import SUBSCRIPT
-from dashboard.view import Reading, View
-from solvers.number_text import round_above
-from solvers.parameters import Choice, Parameter
+from solvers.model.parameters import Choice, Parameter
+from solvers.support.number_text import round_above
 
 Component = Any
 _TYPING_PAUSE_MS = 450
@@ -23,6 +24,14 @@ _WHOSE = {
     "paper": "The default, {}, is the paper's.",
     "yours": "The model gives {}.",
 }
+
+
+class SliderScale(TypedDict):
+    step: float
+    log: bool
+    first: int
+    last: int
+    valid: tuple[float, float]
 
 
 def field_id(key: str, kind: str = "field") -> dict[str, str]:
@@ -42,7 +51,7 @@ def has_slider(parameter: Parameter) -> bool:
     return parameter.slider != parameter.valid or bool(parameter.meaning)
 
 
-def slider_scale(parameter: Parameter) -> dict[str, Any]:
+def slider_scale(parameter: Parameter) -> SliderScale:
     """Positions are whole steps, and a step is a round amount of the value or of its logarithm."""
     low, high = (math.log10(end) if parameter.log else end for end in parameter.slider)
     step = 1 if parameter.integer else round_above((high - low) / 300)
@@ -123,14 +132,17 @@ def _parameter_groups(reading: Reading) -> list[Component]:
     return [html.Section([html.H2(name), *parts], className="group") for name, parts in built if parts]
 
 
-def control_slots(reading: Reading) -> dict[str, list[Component]]:
+def control_slots(page: Page, reading: Reading) -> dict[str, Sequence[Component]]:
     """Every control that depends on the reactor, by the id of its container."""
     view = reading.view
     map_keys = [*_MAP_KEYS, *(key for key in view.fields if key.startswith("map_") and key not in _MAP_KEYS)]
-    own = (item for item in view.page.items.values() if isinstance(item, Controls))
-    slots = {"parameters": _parameter_groups(reading), "map-controls": _controls(map_keys, reading)}
+    own = (item for item in page.items.values() if isinstance(item, Controls))
+    slots: dict[str, Sequence[Component]] = {
+        "parameters": _parameter_groups(reading),
+        "map-controls": _controls(map_keys, reading),
+    }
     return slots | {item.name: _controls(item.keys, reading) for item in own}
 
 
-def slider_scales(view: View) -> dict[str, dict[str, Any]]:
+def slider_scales(view: View) -> dict[str, SliderScale]:
     return {key: slider_scale(f) for key, f in view.fields.items() if isinstance(f, Parameter) and has_slider(f)}

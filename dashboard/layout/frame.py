@@ -2,10 +2,10 @@
 
 import html as escaping
 
+import dash
 from dash import html
 
 from dashboard.layout.controls import Component
-from dashboard.pages import PAGES
 
 # Plain links: each page is a document of its own, so the browser's back and forward need no help between them.
 _DOCUMENT = """<!DOCTYPE html>
@@ -39,7 +39,8 @@ _DOCUMENT = """<!DOCTYPE html>
 
 
 def document(root: str, version: str, plotly_version: str) -> str:
-    links = "".join(f'<a href="@root{key}">{escaping.escape(page.title)}</a>' for key, page in PAGES.items())
+    _, *pages = dash.page_registry.values()  # the brand leads to the first
+    links = "".join(f'<a href="@root{page["path"][1:]}">{escaping.escape(page["name"])}</a>' for page in pages)
     text = _DOCUMENT.replace("@links", links).replace("@assets", "@rootassets").replace("@root", root)
     return text.replace("@version", version).replace("@plotly", plotly_version)
 

@@ -3,23 +3,29 @@
 import base64
 from functools import cache
 
+import dash
 import numpy as np
 from dash import html
 
 from dashboard.figures import axes, style
 from dashboard.layout.controls import Component
-from dashboard.page import Page
-from dashboard.pages import PAGES
-from dashboard.study import Study
-from dashboard.view import read_link
+from dashboard.links.reading import read_pairs
+from dashboard.pages.catalogue import PAGES
+from dashboard.pages.page import Page, as_pairs
+from dashboard.results.study import Study
 
+INTRODUCTION = (
+    "Papers solve reactor models by series and report good agreement at one set of parameters. Here you "
+    "can move those parameters, see each series beside an accurate solution, and map its error. A link "
+    "holds the whole view, and every figure downloads ready for a report."
+)
 _WIDTH, _HEIGHT = 320, 130
 
 
 @cache
-def _picture(page: Page) -> str:
+def picture(page: Page) -> str:
     """A sketch of the page's own main figure, computed like any other."""
-    chart = page.live[0].build(Study(read_link(page, page.picture).strict()))
+    chart = page.live[0].build(Study(read_pairs(page.schema, as_pairs(page.picture)).strict()))
     shapes = []
     for panel in chart.panels[-1:] if page.heavy else chart.panels[:1] if len(chart.panels) < 3 else chart.panels:
         y = panel.y if len(chart.panels) < 3 else axes.framing("", [each.lines[0].y for each in chart.panels])
@@ -38,19 +44,19 @@ def _picture(page: Page) -> str:
     return f"data:image/svg+xml;base64,{base64.b64encode(drawing.encode()).decode()}"
 
 
-def _card(page: Page, root: str) -> Component:
+def _card(page: Page) -> Component:
     paper = page.reactor_for(None).paper
     parts = [
-        html.Img(src=_picture(page), alt="", width=_WIDTH, height=_HEIGHT),
+        html.Img(src=picture(page), alt="", width=_WIDTH, height=_HEIGHT),
         html.H3(page.title),
         html.P(paper.cited if paper else "Equations or reactions", className="source"),
         html.P(page.summary),
     ]
-    return html.A(parts, href=f"{root}{page.key}", className="card-link")
+    return html.A(parts, href=dash.get_relative_path(f"/{page.key}"), className="card-link")
 
 
-def home(root: str, missing: bool = False) -> Component:
-    cards = [_card(page, root) for page in PAGES.values()]
+def home(missing: bool = False) -> Component:
+    cards = [_card(page) for page in PAGES.values()]
     further = [html.H2("Further"), html.Div(cards[4:], className="cards")] if cards[4:] else []
     return html.Div(
         [
@@ -59,9 +65,7 @@ def home(root: str, missing: bool = False) -> Component:
             else None,
             html.H1("Where does the series hold?"),
             html.P(
-                "Papers solve reactor models by series and report good agreement at one set of parameters. Here you "
-                "can move those parameters, see each series beside an accurate solution, and map its error. A link "
-                "holds the whole view, and every figure downloads ready for a report.",
+                INTRODUCTION,
                 className="lead",
             ),
             html.H2("Four papers"),

@@ -1,5 +1,6 @@
 """A reactor's page: controls at the side, the verdict, the figures and then the tabs. The browser fills it in."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -7,9 +8,11 @@ from dash import html
 
 from dashboard.exports.citation import full_citation
 from dashboard.exports.files import SIZE
+from dashboard.figures.figure import Figure
 from dashboard.layout.controls import Component, control_slots, data, dom_id, field_id, problem_line
-from dashboard.page import Action, Controls, Figure, Item, Page, Preset, Tab
-from dashboard.view import EQUATIONS, Reading
+from dashboard.links.reading import Reading
+from dashboard.links.view import EQUATIONS
+from dashboard.pages.page import Action, Controls, Item, Page, Preset, Tab
 
 _FILE_LABELS = {
     "curves.csv": "Curves, CSV",
@@ -52,7 +55,7 @@ def _figure(figure: Figure, channel: str, place: str = "", *more: Component) -> 
     )
 
 
-def _item(item: Item, slots: dict[str, list[Component]]) -> Component:
+def _item(item: Item, slots: Mapping[str, Sequence[Component]]) -> Component:
     if isinstance(item, Figure):
         return _figure(item, "tab")
     if isinstance(item, Controls):
@@ -72,7 +75,7 @@ def _downloads(page: Page) -> Component:
     )
 
 
-def _tabs(page: Page, slots: dict[str, list[Component]]) -> list[Component]:
+def _tabs(page: Page, slots: Mapping[str, Sequence[Component]]) -> list[Component]:
     def button(tab: Tab) -> Component:
         links = _aria(controls=f"panel-{tab.key}") | data(tab=tab.key)
         return html.Button(tab.label, id=f"tab-{tab.key}", type="button", role="tab", **links)
@@ -124,8 +127,8 @@ def _editor(reading: Reading) -> Component:
     return html.Div([label, box, problem_line()], className="sheet control editor", **data(key=EQUATIONS))
 
 
-def workbench(reading: Reading) -> Component:
-    view, page, slots = reading.view, reading.view.page, control_slots(reading)
+def workbench(page: Page, reading: Reading) -> Component:
+    view, slots = reading.view, control_slots(page, reading)
     paper = view.reactor.paper
     figures = [
         html.Span("Figure", className="source"),

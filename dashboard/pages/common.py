@@ -6,24 +6,26 @@ from typing import Any
 import numpy as np
 
 from dashboard.exports import citation, data, latex, script
-from dashboard.fields import Field
 from dashboard.figures.convergence import cost_chart, orders_chart, radius_chart
 from dashboard.figures.curves import comparison_chart, derived_chart, error_chart
 from dashboard.figures.families import family_chart
+from dashboard.figures.figure import Figure
 from dashboard.figures.maps import map_chart
-from dashboard.options import check_comparison, comparison_options
-from dashboard.page import Controls, Figure, Headline, Item, Page, Tab, Text
-from dashboard.study import Study
+from dashboard.links.fields import Field
+from dashboard.links.options import check_comparison, comparison_options
+from dashboard.links.view import View
+from dashboard.pages.page import Controls, Headline, Item, Page, Tab, Text
+from dashboard.results.capacity import heavy_turn
+from dashboard.results.study import Study
 from dashboard.text import markdown
 from dashboard.text.formulas import aligned, series_lines
 from dashboard.text.symbols import assignments
 from dashboard.text.tables import comparison_tables, tables_as_markdown
-from dashboard.view import View
-from dashboard.web.capacity import heavy_turn
+from solvers.analysis.verdict import judge
 from solvers.methods.homotopy import HAM
 from solvers.methods.taylor import PowerSeries
-from solvers.number_text import readable
-from solvers.reactor import Reactor
+from solvers.reactors.reactor import Reactor
+from solvers.support.number_text import readable
 
 TERMS_SHOWN = 13
 
@@ -79,8 +81,8 @@ def headline(study: Study) -> Headline:
     if moved:
         notes.append(f"The sliders override the model's text: {', '.join(assignments(case, moved))}.")
     if study.pinned:
-        notes.append(f"Pinned case: {study.pinned.verdict(tolerance)[0]}")
-    return Headline(*comparison.verdict(tolerance), notes, f"Reference: {reference.method}{accuracy}.")
+        notes.append(f"Pinned case: {judge(study.pinned, tolerance).text}")
+    return Headline(*study.verdict, notes, f"Reference: {reference.method}{accuracy}.")
 
 
 def series_method(view: View) -> str:

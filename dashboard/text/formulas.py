@@ -8,11 +8,11 @@ import sympy
 from sympy.printing.latex import LatexPrinter
 
 from dashboard.text.symbols import as_latex
-from solvers.api import series_coefficients
-from solvers.case import Case
+from solvers.analysis.series import series_coefficients
 from solvers.methods.homotopy import HAM
-from solvers.number_text import latex_number
-from solvers.reactor import Reactor
+from solvers.reactors.case import Case
+from solvers.reactors.reactor import Reactor
+from solvers.support.number_text import latex_number
 
 Coefficient = Any  # a float or a Decimal
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from dashboard.view import View
+from dashboard.links.view import View
 
 
 def plain(text: str) -> str:

@@ -4,10 +4,10 @@ import html
 import re
 import unicodedata
 
-from solvers.case import Case
-from solvers.number_text import exact
-from solvers.parameters import Parameter
-from solvers.reactor import Quantity
+from solvers.model.parameters import Parameter
+from solvers.model.quantity import Quantity
+from solvers.reactors.case import Case
+from solvers.support.number_text import exact
 
 SUBSCRIPT = re.compile(r"(?<=[^\W_])_([^\W_]+)")
 _LOW_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
@@ -45,12 +45,6 @@ def as_latex(symbol: str) -> str:
     base = rf"\mathit{{{base}}}" if len(word) > 1 else base
     primes = "'" * len(found[4])
     return base + (rf"_{{\mathrm{{{low}}}}}" if low else "") + primes + (found[5] or "")
-
-
-def plain_label(item: Parameter | Quantity) -> str:
-    """For a menu, where there are no subscripts."""
-    symbol = re.sub(r"_(?=\w$)", "", item.symbol)
-    return f"{symbol}: {item.meaning}" if item.meaning else symbol
 
 
 def axis_label(item: Parameter | Quantity) -> str:

@@ -4,15 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashboard.options import shown_outputs
-from dashboard.study import Study
+from dashboard.links.options import shown_outputs
+from dashboard.results.study import Study
 from dashboard.text import markdown
 from dashboard.text.symbols import as_latex
-from dashboard.web import cache
-from solvers.comparison import Comparison
-from solvers.number_text import exact
-from solvers.reactor import Quantity
-from solvers.words import sentence_case
+from solvers.analysis.comparison import Comparison
+from solvers.model.quantity import Quantity
+from solvers.support.number_text import exact
+from solvers.support.words import sentence_case
 
 
 class Table(NamedTuple):
@@ -24,10 +23,13 @@ class Table(NamedTuple):
 def comparison_tables(study: Study) -> list[Table]:
     view = study.view
     axis = study.comparison.axis
-    spaced = np.geomspace(axis[1], axis[-1], 6) if view.reactor.log_axis(view.values) else np.linspace(0, axis[-1], 6)
+    spaced = (
+        np.geomspace(axis[1], axis[-1], 6)
+        if view.reactor.problem.log_axis(view.values)
+        else np.linspace(0, axis[-1], 6)
+    )
     points = np.unique(view.values.get("at") or [float(f"{point:.6g}") for point in spaced])
-    key = ("table", view.case.identity, view["methods"], tuple(points.tolist()))
-    found = cache.remember(key, lambda: Comparison(view.case, view["methods"], points))
+    found = Comparison(view.case, view["methods"], points)
     header = [view.reactor.axis.symbol, "Reference"]
     for each in found.approximations.values():
         header += [sentence_case(each.method.label), "error"]

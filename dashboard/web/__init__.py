@@ -1,1 +1,1 @@
-"""The server around the pages: API, cache, limits on heavy work, headers and logs."""
+"""Only the module path that the Procfile names."""

@@ -1,20 +1,3 @@
-"""Gunicorn's settings, for the Procfile and for `reactor-atlas serve`."""
+"""Gunicorn's settings, under the name that deployments use."""
 
-import os
-
-# Before NumPy loads: the matrices here are tiny, and idle BLAS threads would take the sliders' cores.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
-from dashboard.settings import Settings
-from dashboard.web.capacity import THREADS
-
-workers = Settings.from_environment().workers
-worker_class = "gthread"
-threads = THREADS
-# Compile once, before the workers fork.
-preload_app = True
-# A link can hold a whole model, which is more than gunicorn's largest fixed limit. The application has its own.
-limit_request_line = 0
-keepalive = 5
-graceful_timeout = 5
-control_socket_disable = True
+from dashboard.server.gunicorn_config import *  # noqa: F403

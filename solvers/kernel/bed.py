@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from solvers.arrays import Floats
 from solvers.kernel.jit import helper, kernel
+from solvers.support.arrays import Floats
 
 MODEL = ("k1", "k2", "k3", "k4", "k5", "Le", "Pe", "mu", "eps_hat")
 _GAMMA = 1 - math.sqrt(0.5)  # of the two-stage, L-stable diagonally implicit Runge-Kutta method

@@ -5,10 +5,10 @@ The lanes are nodes, and the tape's power series is the one in the embedding par
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
 from solvers.kernel.jit import helper, kernel
 from solvers.kernel.lanes import WIDTH, Lanes, aligned, load, muladd, padded, splat, store
 from solvers.kernel.series import Program, advance, get, put
+from solvers.support.arrays import Floats, Ints, Points
 
 # Rows of the scratch array, each (state, node).
 _SUM, _SLOPE_SUM, _SLOPE, _INTEGRAND = range(4)
@@ -87,7 +87,7 @@ def deform(
 
 
 @kernel
-def _clenshaw(coefficients: Floats, at: Floats, out: Floats) -> None:
+def _clenshaw(coefficients: Floats, at: Points, out: Floats) -> None:
     outputs, terms, cases = coefficients.shape
     points = at.shape[0]
     for first in range(0, cases, WIDTH):

@@ -16,8 +16,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic as _intrinsic
 from numba.extending import models, overload, register_model
 
-from solvers.arrays import Floats
 from solvers.kernel.jit import helper
+from solvers.support.arrays import Floats
 
 WIDTH = 32
 Lanes = Any

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats
 from solvers.kernel.jit import helper, kernel
 from solvers.kernel.lanes import (
     WIDTH,
@@ -36,6 +35,7 @@ from solvers.kernel.series import (
     workspace,
 )
 from solvers.kernel.tape import Tape
+from solvers.support.arrays import Flags, Floats, Points
 
 _SHORTEST_STEP = 1e-15  # relative to the time reached
 
@@ -77,7 +77,7 @@ def _step_size(work: Floats, states: int, limits: Floats, first: int, rule: Step
 
 @helper
 def _write_points(
-    work: Floats, order: int, at: Floats, first: int, pending: int, span: tuple, out: Floats, slopes: Floats
+    work: Floats, order: int, at: Points, first: int, pending: int, span: tuple, out: Floats, slopes: Floats
 ) -> int:
     """Fill the points that this step covers; return the first point that some lane still lacks."""
     origin, after, until = span
@@ -108,7 +108,7 @@ def _march(
     work: Floats,
     constants: Floats,
     start: Floats,
-    at: Floats,
+    at: Points,
     limits: Floats,
     rule: Stepping,
     out: Floats,
@@ -169,7 +169,7 @@ def march(
     tape: Tape,
     constants: Floats,
     start: Floats,
-    at: Floats,
+    at: Points,
     rule: Stepping,
     shortest: Floats | float = 0.0,
     longest: Floats | float = np.inf,

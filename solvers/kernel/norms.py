@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solvers.arrays import Floats
 from solvers.kernel.jit import kernel
 from solvers.kernel.lanes import WIDTH, larger, load, magnitude, muladd, padded, splat, store
+from solvers.support.arrays import Floats
 
 
 @kernel

@@ -7,11 +7,11 @@ import math
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
 from solvers.kernel import tape as op
 from solvers.kernel.jit import helper, kernel
 from solvers.kernel.lanes import WIDTH, Lanes, aligned, load, muladd, padded, splat, store
 from solvers.kernel.tape import Tape
+from solvers.support.arrays import Floats, Ints, Points
 
 Program = tuple[Ints, Ints, Ints, Ints]
 
@@ -172,7 +172,7 @@ def taylor_coefficients(tape: Tape, constants: Floats, start: Floats, order: int
 
 
 @kernel
-def _polynomials(coefficients: Floats, at: Floats, out: Floats) -> None:
+def _polynomials(coefficients: Floats, at: Points, out: Floats) -> None:
     outputs, terms, cases = coefficients.shape
     points = at.shape[0]
     for output in range(outputs):
@@ -185,7 +185,7 @@ def _polynomials(coefficients: Floats, at: Floats, out: Floats) -> None:
                 store(out, (output * points + point) * cases + first, total)
 
 
-def polynomial_values(coefficients: Floats, at: Floats) -> Floats:
+def polynomial_values(coefficients: Floats, at: Points) -> Floats:
     """Evaluate (output, power, case) polynomials at (point, case)."""
     cases = at.shape[1]
     if coefficients.shape[2] != cases or coefficients.shape[1] == 0:

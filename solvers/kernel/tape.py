@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 import sympy
 
-from solvers.arrays import Ints
-from solvers.functions import INERT, Inert
+from solvers.kernel.functions import INERT, Inert
+from solvers.support.arrays import Ints
 
 # A row of the tape is (operation, result, a, b, c).
 LINEAR = 0  # slot c + the sum of weight * slot over terms[a:b]

@@ -13,11 +13,13 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
-from solvers.arrays import Floats, Ints
-from solvers.case import Batch
 from solvers.methods import jets
-from solvers.methods.transport import TransportSeries, transport_of
-from solvers.system import Formulas
+from solvers.methods.rdtm import RDTM
+from solvers.methods.transport import TransportSeries
+from solvers.model.batch import Batch
+from solvers.model.system import Formulas
+from solvers.model.transport import transport_of
+from solvers.support.arrays import Floats, Ints
 
 _DEPTHS = (4, 12, 30)  # few sizes of table, so that all can be built ahead
 
@@ -115,3 +117,7 @@ class ADM(TransportSeries):
                 integrand[:, 0] += sources(batch.values, (batch.size,))
             components[:, n + 1] = integrand / (n + 1)  # the integral of t^n
         return components
+
+    def radius(self, batch: Batch) -> float:
+        # The series is RDTM's, whose high orders are far cheaper.
+        return RDTM().radius(batch)

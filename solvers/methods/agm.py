@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 import sympy
 
 from solvers.methods.taylor import Taylor
-from solvers.system import TIME, System
+from solvers.model.system import TIME, System
 
 
 class AGM(Taylor):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats
-from solvers.case import Batch
-from solvers.deadline import check_time
+from solvers.model.batch import Batch
+from solvers.support.arrays import Flags, Points, Profiles
+from solvers.support.deadline import check_time
 
 _ORDINALS = "zeroth first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 
@@ -20,9 +20,9 @@ def ordinal(number: int) -> str:
 
 
 class Curves(NamedTuple):
-    values: Floats
+    values: Profiles
     # The system's differential operator applied to the values, when asked for.
-    applied: Floats | None = None
+    applied: Profiles | None = None
     # Cases with a pole between the points, which the values alone would hide.
     unbounded: Flags | None = None
 
@@ -30,17 +30,21 @@ class Curves(NamedTuple):
 class Residual(NamedTuple):
     """What is left of the equations when the curves are put in, and the rates it is a difference from."""
 
-    values: Floats
-    rates: Floats
+    values: Profiles
+    rates: Profiles
     curves: Curves
 
 
 class Method:
     key: str
     label: str
-    has_order = True
+    controls: tuple[str, ...] = ("order",)  # the keys that tune it, and leave the problem as it is
     # Whether the verdict may suggest it when the chosen method misses the tolerance.
     is_remedy = False
+
+    @property
+    def has_order(self) -> bool:
+        return "order" in self.controls
 
     def title(self, order: int) -> str:
         """Its name within a sentence."""
@@ -49,17 +53,17 @@ class Method:
     def legend(self, order: int) -> str:
         return f"{self.label}, order {order}" if self.has_order else self.label
 
-    def evaluate(self, batch: Batch, at: Floats, applied: bool = False) -> Curves:
-        """The approximation at the ascending (point, case) values `at`."""
+    def evaluate(self, batch: Batch, at: Points, applied: bool = False) -> Curves:
+        """The approximation at the points."""
         raise NotImplementedError
 
-    def residual(self, batch: Batch, at: Floats) -> Residual:
+    def residual(self, batch: Batch, at: Points) -> Residual:
         curves = self.evaluate(batch, at, applied=True)
         assert curves.applied is not None
         rates = batch.system.rate_values(batch.values, at, curves.values)
         return Residual(curves.applied - rates, rates, curves)
 
-    def ladder(self, batch: Batch, at: Floats, orders: Sequence[int]) -> Iterator[Curves]:
+    def ladder(self, batch: Batch, at: Points, orders: Sequence[int]) -> Iterator[Curves]:
         """The approximation at each of the ascending `orders`."""
         for order in orders:
             check_time()
@@ -69,14 +73,10 @@ class Method:
         """For a power series along the axis: one case's estimated radius of convergence. Otherwise NaN."""
         return np.nan
 
-    def divergence(self, batch: Batch, at: Floats) -> str:
+    def divergence(self, batch: Batch, at: Points) -> str:
         """For one case: why more terms would not help, where no radius says it. Empty if they would."""
         return ""
 
-    def remarks(self, batch: Batch, at: Floats) -> list[str]:
+    def remarks(self, batch: Batch, at: Points) -> list[str]:
         """For one case: anything else that its curve does not show."""
         return []
-
-
-def by_key(*methods: Method) -> dict[str, Method]:
-    return {method.key: method for method in methods}

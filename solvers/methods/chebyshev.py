@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from solvers.arrays import Floats
 from solvers.kernel.lanes import WIDTH, aligned
+from solvers.support.arrays import Floats
 
 
 def nodes(count: int) -> Floats:

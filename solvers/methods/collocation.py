@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.integrate import solve_bvp
 
-from solvers.arrays import Floats
-from solvers.case import Batch
 from solvers.methods.base import Curves, Method
+from solvers.model.batch import Batch
+from solvers.support.arrays import Floats, Points
 
 _TOLERANCE = 1e-6
 _MAX_NODES = 4000
@@ -56,12 +56,12 @@ def _solve(case: Batch) -> Any:
 class Collocation(Method):
     key = "bvp"
     label = "numerical BVP"
-    has_order = False
+    controls = ()
 
     def title(self, order: int) -> str:
         return "the numerical boundary-value solution"
 
-    def evaluate(self, batch: Batch, at: Floats, applied: bool = False) -> Curves:
+    def evaluate(self, batch: Batch, at: Points, applied: bool = False) -> Curves:
         count = len(batch.system.states)
         values, operator = np.full((2, count, *at.shape), np.nan)
         for index, eps in enumerate(batch.column("eps")):

@@ -16,18 +16,18 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.case import Batch
-from solvers.deadline import check_time
 from solvers.kernel.homotopy import SCRATCH_ROWS, chebyshev_values, deform
 from solvers.kernel.lanes import WIDTH, aligned, whole_blocks
 from solvers.kernel.series import workspace
 from solvers.methods import chebyshev
 from solvers.methods.base import Curves, Method
 from solvers.methods.taylor import span
-from solvers.number_text import readable
-from solvers.parameters import Parameter
-from solvers.system import TIME, System
+from solvers.model.batch import Batch
+from solvers.model.parameters import Parameter
+from solvers.model.system import TIME, System
+from solvers.support.arrays import Floats, Points
+from solvers.support.deadline import check_time
+from solvers.support.number_text import readable
 
 _MOST_NODES = 512
 _MOST_WORKSPACE = 16_000_000  # numbers
@@ -40,8 +40,27 @@ def control_parameters(
 ) -> tuple[Parameter, Parameter]:
     rate = "β" if source == "paper" else "β_HAM"
     return (
-        Parameter(keys[0], "ħ", "convergence control", -0.25, (-10, 10), (-1.2, -0.02), group, source),
-        Parameter(keys[1], rate, "decay rate", 0.15, (1e-12, 1e12), (0.01, 2), group, source, log=True),
+        Parameter(
+            keys[0],
+            "ħ",
+            "convergence control",
+            default=-0.25,
+            valid=(-10, 10),
+            slider=(-1.2, -0.02),
+            group=group,
+            source=source,
+        ),
+        Parameter(
+            keys[1],
+            rate,
+            "decay rate",
+            default=0.15,
+            valid=(1e-12, 1e12),
+            slider=(0.01, 2),
+            group=group,
+            source=source,
+            log=True,
+        ),
     )
 
 
@@ -68,7 +87,7 @@ def has_exponential_terms(system: System) -> bool:
     )
 
 
-def _grid(batch: Batch, beta: Floats, at: Floats, count: int) -> tuple[Floats, Floats]:
+def _grid(batch: Batch, beta: Floats, at: Points, count: int) -> tuple[Floats, Floats]:
     """The kernel's grid, and the points `at` as values of the Chebyshev variable."""
     end = span(at)
     fraction = (1 + chebyshev.nodes(count)) / 2
@@ -86,7 +105,7 @@ def _grid(batch: Batch, beta: Floats, at: Floats, count: int) -> tuple[Floats, F
 
 
 def _on_nodes(
-    method: "HAM", batch: Batch, at: Floats, orders: Sequence[int], kinds: int, count: int
+    method: "HAM", batch: Batch, at: Points, orders: Sequence[int], kinds: int, count: int
 ) -> tuple[Floats, Floats]:
     """Partial sums as (order, value or slope, state, point, case), and each case's Chebyshev tail."""
     system, passive = batch.system, np.array(passive_states(batch.system))
@@ -133,11 +152,12 @@ class HAM(Method):
 
     def __init__(self, keys: tuple[str, str] = ("hbar", "beta")) -> None:
         self.keys = keys  # of its two parameters; a typed model may have taken the usual ones
+        self.controls = ("order", *keys)
 
     def misprints(self, batch: Batch) -> Misprints:
         return Misprints()
 
-    def _sums(self, batch: Batch, at: Floats, orders: Sequence[int], kinds: int, count: int = 0) -> Floats:
+    def _sums(self, batch: Batch, at: Points, orders: Sequence[int], kinds: int, count: int = 0) -> Floats:
         # Enough nodes to hold a quadratic rate of the summed series exactly.
         affordable = _MOST_WORKSPACE // (batch.system.tape.slots * (orders[-1] + 3) * WIDTH) * WIDTH
         most = int(np.clip(affordable, WIDTH, _MOST_NODES))
@@ -158,11 +178,11 @@ class HAM(Method):
             sums[..., tail > 1e-6] = np.nan
         return sums
 
-    def evaluate(self, batch: Batch, at: Floats, applied: bool = False) -> Curves:
+    def evaluate(self, batch: Batch, at: Points, applied: bool = False) -> Curves:
         sums = self._sums(batch, at, [batch.order], 1 + applied)[0]
         return Curves(sums[0], sums[1] if applied else None)
 
-    def ladder(self, batch: Batch, at: Floats, orders: Sequence[int]) -> Iterator[Curves]:
+    def ladder(self, batch: Batch, at: Points, orders: Sequence[int]) -> Iterator[Curves]:
         return (Curves(sums[0]) for sums in self._sums(batch, at, orders, 1))
 
     def initial_slope(self, batch: Batch) -> Floats:
@@ -173,7 +193,7 @@ class HAM(Method):
         short = 1e-3 / (batch.column(self.keys[1]) + speed)
         return self._sums(batch, np.array([0 * short, short]), [batch.order], 2, WIDTH)[0, 1, :, 0]
 
-    def divergence(self, batch: Batch, at: Floats) -> str:
+    def divergence(self, batch: Batch, at: Points) -> str:
         top = max(batch.order, 8)
         orders = sorted({top // 2 - 1, top // 2, top // 2 + 1, top - 2, top - 1, top})
         sums = self._sums(batch, at[:: max(1, (len(at) - 1) // 64)], orders, 1)

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import sympy
 
-from solvers.case import Batch
-from solvers.deadline import check_time
 from solvers.methods.homotopy import HAM, passive_states
-from solvers.system import Formulas, System
+from solvers.model.batch import Batch
+from solvers.model.system import Formulas, System
+from solvers.support.deadline import check_time
 
 Polynomial = Any  # an object array of integers: entry j multiplies exp(-j beta t)
 Monomial = tuple[int, ...]  # the states that are multiplied, with repeats

@@ -5,7 +5,7 @@ A jet's last two axes are (power of x, case). Differentiating one is exact, and 
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.support.arrays import Floats
 
 
 def summed_products(a: Floats, b: Floats, length: int) -> Floats:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.case import Batch
 from solvers.methods.base import Curves, Method
-from solvers.methods.dispersion import pair
+from solvers.model.batch import Batch
+from solvers.reference.dispersion import pair
+from solvers.support.arrays import Floats, Points
 
 
 def _profile(k: Any, eps: Floats, z: Floats) -> Any:
@@ -25,11 +25,11 @@ def _applied(k: Any, eps: Floats, z: Floats) -> Any:
 class Matched(Method):
     key = "matched"
     label = "matched expansion"
-    has_order = False
+    controls = ()
     is_remedy = True
 
     def title(self, order: int) -> str:
         return "the matched expansion"
 
-    def evaluate(self, batch: Batch, at: Floats, applied: bool = False) -> Curves:
+    def evaluate(self, batch: Batch, at: Points, applied: bool = False) -> Curves:
         return Curves(pair(_profile, batch, at), pair(_applied, batch, at) if applied else None)

@@ -5,16 +5,22 @@ It is explicit, so a stiff problem needs many stages.
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.case import Batch
 from solvers.kernel.march import Marched, Stepping, march
 from solvers.methods.base import Curves, Method
-from solvers.parameters import Parameter
+from solvers.model.batch import Batch
+from solvers.model.parameters import Parameter
+from solvers.support.arrays import Points
 
 STAGES = Parameter(
-    "stages", "stages", "equal stages for multistage; 0 lets it choose", 0, (0, 2000), (0, 100), "Series",
+    "stages",
+    "stages",
+    "equal stages for multistage; 0 lets it choose",
+    default=0,
+    valid=(0, 2000),
+    slider=(0, 100),
+    group="Series",
     integer=True,
-)  # fmt: skip
+)
 _STAGE_ERROR = 1e-11
 _MAX_STAGES = 50_000
 _MAX_WORK = 2e7  # stages times order squared times tape rows
@@ -22,7 +28,7 @@ _MAX_WORK = 2e7  # stages times order squared times tape rows
 _HIGHEST_PROBE = 24
 
 
-def _run(batch: Batch, at: Floats, applied: bool) -> Marched:
+def _run(batch: Batch, at: Points, applied: bool) -> Marched:
     order, tape = batch.order, batch.system.tape
     affordable = int(_MAX_WORK / (order**2 * max(len(tape.rows), 1)))
     rule = Stepping(
@@ -42,13 +48,14 @@ def _run(batch: Batch, at: Floats, applied: bool) -> Marched:
 class Multistage(Method):
     key = "multistage"
     label = "multistage"
+    controls = ("order", STAGES.key)
     is_remedy = True
 
-    def evaluate(self, batch: Batch, at: Floats, applied: bool = False) -> Curves:
+    def evaluate(self, batch: Batch, at: Points, applied: bool = False) -> Curves:
         run = _run(batch, at, applied)
         return Curves(run.values, run.slopes if applied else None)
 
-    def remarks(self, batch: Batch, at: Floats) -> list[str]:
+    def remarks(self, batch: Batch, at: Points) -> list[str]:
         run = _run(batch, at[-1:], False)
         if run.finished[0]:
             return []

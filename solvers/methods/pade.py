@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.case import Batch
 from solvers.kernel.series import differentiated, polynomial_values
 from solvers.methods.base import Curves, Method
 from solvers.methods.taylor import natural_unit, scaled_coefficients
-from solvers.number_text import readable
+from solvers.model.batch import Batch
+from solvers.support.arrays import Floats, Points
+from solvers.support.number_text import readable
 
 _RANK_TOLERANCE = 1e-14
 # A pole with a smaller residue, relative to the series, is cancelled by a zero beside it.
@@ -70,14 +70,14 @@ def approximants(series: Floats, reach: Floats) -> Rational:
         residues = _rows_at(above, poles) / _rows_at(below[:, 1:] * np.arange(1, low + 1), poles)
         spurious = (np.abs(residues) < _SPURIOUS_RESIDUE * norm[rows, None]).any(axis=1)
         degrees[rows[spurious]] = low - 1
-        rows, kept = rows[~spurious], ~spurious
+        rows, genuine = rows[~spurious], ~spurious
         result.above[rows] = 0.0
-        result.above[rows, : high + 1], result.below[rows, : low + 1] = above[kept], below[kept]
-        result.pole[rows] = np.fmin.reduce(poles[kept], axis=1, initial=np.inf)
+        result.above[rows, : high + 1], result.below[rows, : low + 1] = above[genuine], below[genuine]
+        result.pole[rows] = np.fmin.reduce(poles[genuine], axis=1, initial=np.inf)
     return result
 
 
-def _fitted(batch: Batch, at: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def _fitted(batch: Batch, at: Points) -> tuple[Floats, Floats, Floats, Floats]:
     """Numerators and denominators as (state, power, case), their unit of time, and poles as (state, case)."""
     unit = natural_unit(batch, np.ones(batch.size))
     series = scaled_coefficients(batch, batch.order, unit)
@@ -99,7 +99,7 @@ class Pade(Method):
 
     legend = title
 
-    def evaluate(self, batch: Batch, at: Floats, applied: bool = False) -> Curves:
+    def evaluate(self, batch: Batch, at: Points, applied: bool = False) -> Curves:
         above, below, unit, poles = _fitted(batch, at)
         x, slopes = at / unit, None
         with np.errstate(all="ignore"):
@@ -110,7 +110,7 @@ class Pade(Method):
                 slopes = (rise - values * fall) / (denominator * unit)
         return Curves(values, slopes, np.isfinite(poles).any(axis=0))
 
-    def remarks(self, batch: Batch, at: Floats) -> list[str]:
+    def remarks(self, batch: Batch, at: Points) -> list[str]:
         poles = _fitted(batch, at)[3][:, 0]
         return [
             f"{self.title(batch.order)} for {state} has a real pole at t = {readable(pole)}, inside the range, "

@@ -15,11 +15,11 @@ import numpy as np
 import sympy
 from scipy.optimize import brentq
 
-from solvers.arrays import Floats
-from solvers.case import Batch
 from solvers.kernel.series import polynomial_values
 from solvers.methods.base import Curves, Method
-from solvers.number_text import readable
+from solvers.model.batch import Batch
+from solvers.support.arrays import Floats, Points
+from solvers.support.number_text import readable
 
 # Above this eps the polynomial and layer parts of G_n cancel, and a power series about z = 1 does not.
 _THICK_LAYER = 0.15
@@ -96,11 +96,11 @@ class Perturbation(Method):
     key = "perturbation"
     label = "perturbation"
 
-    def shapes(self, batch: Batch, at: Floats, n: int, shape: Floats) -> tuple[Floats, Floats | None]:
+    def shapes(self, batch: Batch, at: Points, n: int, shape: Floats) -> tuple[Floats, Floats | None]:
         """G_n for chi and theta, and what that adds to eps G'' - G'. A printed term may differ here."""
         return shape, None
 
-    def _sums(self, batch: Batch, at: Floats, order: int) -> Iterator[Curves]:
+    def _sums(self, batch: Batch, at: Points, order: int) -> Iterator[Curves]:
         eps, k2, k4, k5 = (batch.column(key) for key in ("eps", "k2", "k4", "k5"))
         values, applied = np.zeros((2, 2, *at.shape))
         values[0] = 1.0
@@ -113,14 +113,14 @@ class Perturbation(Method):
             previous = shape
             yield Curves(values, applied)
 
-    def evaluate(self, batch: Batch, at: Floats, applied: bool = False) -> Curves:
+    def evaluate(self, batch: Batch, at: Points, applied: bool = False) -> Curves:
         sums = self._sums(batch, at, batch.order)
         return next(curves for n, curves in enumerate(sums, start=1) if n == batch.order)
 
-    def ladder(self, batch: Batch, at: Floats, orders: Sequence[int]) -> Iterator[Curves]:
+    def ladder(self, batch: Batch, at: Points, orders: Sequence[int]) -> Iterator[Curves]:
         return (curves for n, curves in enumerate(self._sums(batch, at, orders[-1]), start=1) if n in orders)
 
-    def divergence(self, batch: Batch, at: Floats) -> str:
+    def divergence(self, batch: Batch, at: Points) -> str:
         values = batch.first()
         limit = rate_limit(values["eps"])
         if max(values["k2"], values["k4"] if values["k5"] else 0.0) < limit:

@@ -10,12 +10,17 @@ exponentials by the recurrences that follow from those. Unlike ADM it takes no d
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.case import Batch
 from solvers.kernel import tape as op
 from solvers.kernel.tape import Tape
 from solvers.methods import jets
-from solvers.methods.transport import TransportSeries, transport_of
+from solvers.methods.radius import radius_of
+from solvers.methods.taylor import Taylor
+from solvers.methods.transport import TransportSeries
+from solvers.model.batch import Batch
+from solvers.model.transport import transport_of
+from solvers.support.arrays import Floats
+
+_RADIUS_TERMS = 40
 
 
 def _transform(tape: Tape, slots: Floats, k: int, length: int) -> None:
@@ -58,3 +63,10 @@ class RDTM(TransportSeries):
             source = self.source(batch, k, slots[tape.rates, k], slots[:states, k])
             slots[:states, k + 1] = (source - jets.derivative(slots[:states, k])) / (k + 1)
         return slots[:states]
+
+    def radius(self, batch: Batch) -> float:
+        if transport_of(batch).is_uniform:
+            return Taylor().radius(batch)
+        # The series as it should be, whatever a subclass makes of it.
+        series = RDTM().coefficients(batch.changed(order=_RADIUS_TERMS))[:, :, 0]
+        return radius_of(np.abs(series).max(axis=0))

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.case import Batch
 from solvers.kernel.series import differentiated, polynomial_values, taylor_coefficients
 from solvers.methods.base import Curves, Method
-from solvers.radius import radius_of, sound_terms
+from solvers.methods.radius import radius_of, sound_terms
+from solvers.model.batch import Batch
+from solvers.support.arrays import Coefficients, Floats, Points
 
 
 def scaled_coefficients(batch: Batch, order: int, unit: Floats) -> Floats:
@@ -30,7 +30,7 @@ def natural_unit(batch: Batch, horizon: Floats) -> Floats:
     return np.exp2(np.round(np.log2(np.where((unit > 0) & (unit < np.inf), unit, horizon))))
 
 
-def span(at: Floats) -> Floats:
+def span(at: Points) -> Floats:
     """The last point of each case, or 1 where that is zero."""
     return np.where(at[-1] > 0, at[-1], 1.0)
 
@@ -38,16 +38,15 @@ def span(at: Floats) -> Floats:
 class PowerSeries(Method):
     """A polynomial in t. Subclasses say how its coefficients are found."""
 
-    def coefficients(self, batch: Batch) -> Floats:
-        """(output, power, case)"""
+    def coefficients(self, batch: Batch) -> Coefficients:
         raise NotImplementedError
 
-    def evaluate(self, batch: Batch, at: Floats, applied: bool = False) -> Curves:
+    def evaluate(self, batch: Batch, at: Points, applied: bool = False) -> Curves:
         terms = self.coefficients(batch)
         slopes = polynomial_values(differentiated(terms), at) if applied else None
         return Curves(polynomial_values(terms, at), slopes)
 
-    def ladder(self, batch: Batch, at: Floats, orders: Sequence[int]) -> Iterator[Curves]:
+    def ladder(self, batch: Batch, at: Points, orders: Sequence[int]) -> Iterator[Curves]:
         terms = self.coefficients(batch.changed(order=orders[-1]))
         for order in orders:
             yield Curves(polynomial_values(terms[:, : order + 1], at))
@@ -57,7 +56,7 @@ class Taylor(PowerSeries):
     key = "taylor"
     label = "Taylor"
 
-    def coefficients(self, batch: Batch) -> Floats:
+    def coefficients(self, batch: Batch) -> Coefficients:
         return scaled_coefficients(batch, batch.order, np.ones(batch.size))
 
     def radius(self, batch: Batch) -> float:
@@ -71,7 +70,7 @@ class Taylor(PowerSeries):
                     found.append(unit * radius_of(own[: sound_terms(own, other)]))
         return float(np.fmin.reduce(found))
 
-    def remarks(self, batch: Batch, at: Floats) -> list[str]:
+    def remarks(self, batch: Batch, at: Points) -> list[str]:
         if batch.order < 20:
             return []
         (series,), (again,) = _twice(batch, batch.order, span(at))

@@ -2,16 +2,18 @@
 
 import sympy
 
-from solvers.case import Batch, Case
-from solvers.methods.base import by_key
 from solvers.methods.homotopy import HAM, Misprints, control_parameters
-from solvers.methods.multistage import STAGES, Multistage
-from solvers.methods.pade import Pade
+from solvers.methods.multistage import STAGES
 from solvers.methods.taylor import Taylor
-from solvers.number_text import readable
-from solvers.parameters import Parameter
-from solvers.reactor import Paper, Quantity, Reactor, horizon_parameter, order_parameter, variant_choice
-from solvers.system import System, symbols
+from solvers.model.batch import Batch
+from solvers.model.equations import Values
+from solvers.model.parameters import Parameter
+from solvers.model.quantity import Quantity
+from solvers.model.system import System, symbols
+from solvers.problems.initial_value import InitialValueProblem
+from solvers.reactors.reactor import Paper, Reactor, horizon_parameter, order_parameter, variant_choice
+from solvers.support.arrays import Floats
+from solvers.support.number_text import readable
 
 A, B, C, D, A0, B0, k1, k2 = symbols("A B C D A0 B0 k1 k2")
 
@@ -31,56 +33,70 @@ class BatchHAM(HAM):
         return _MISPRINTS[batch.values["variant"]]
 
 
-class BatchKinetics(Reactor):
-    key = "batch"
-    name = "Batch kinetics"
-    paper = Paper(
+def _warnings(values: Values, *_: Floats) -> list[str]:
+    found = [_PRINTED_WARNINGS[values["variant"]]] if values["variant"] in _PRINTED_WARNINGS else []
+    excess = values["B0"] - 2 * values["A0"]
+    if abs(excess) > 1e-12 * values["B0"]:
+        left = f"B stays above {readable(excess)}" if excess > 0 else f"2A + C stays above {readable(-excess)}"
+        found.append(
+            f"B₀ is not 2A₀. Since B − 2A − C is constant, {left} for ever, while the HAM series for A, B "
+            "and C all tend to 0. At long times it is wrong at every order."
+        )
+    return found
+
+
+BATCH = Reactor(
+    key="batch",
+    name="Batch kinetics",
+    paper=Paper(
         ("Motsa, S. S.", "Shateyi, S."),
         2010,
         "Analytic solution of nonlinear batch reaction kinetics equations",
         "http://anziamj.austms.org.au/ojs/index.php/ANZIAMJ/article/view/2250",
-    )
-    parameters = (
+    ),
+    problem=InitialValueProblem(
+        System(
+            states=(A, B, C, D),
+            equations=(-k1 * A * B, -k1 * A * B - k2 * C * B, k1 * A * B - k2 * C * B, k2 * C * B),
+            initial=(A0, B0, sympy.S.Zero, sympy.S.Zero),
+        ),
+        series=[BatchHAM(), Taylor()],
+    ),
+    parameters=(
         order_parameter(15, 60, "terms after the first"),
         horizon_parameter(10, (0.5, 100)),
         *control_parameters("paper"),
         STAGES,
-        Parameter("k1", "k₁", "for A + B → C", 0.5, (0, 1e6), (0.02, 5), "Rate constants", log=True),
-        Parameter("k2", "k₂", "for C + B → D", 0.5, (0, 1e6), (0.02, 5), "Rate constants", "paper", True),
-        Parameter("A0", "A₀", "initial conc. of A", 1, (0, 1e4), (0, 3), "Charge"),
-        Parameter("B0", "B₀", "initial conc. of B", 2, (0, 1e4), (0, 6), "Charge"),
-    )  # fmt: skip
-    choices = (variant_choice(**{"printed": "As printed: sign and sum", "printed-sign": "As printed: sign only"}),)
-    outputs = (
+        Parameter(
+            "k1", "k₁", "for A + B → C", default=0.5, valid=(0, 1e6), slider=(0.02, 5), group="Rate constants", log=True
+        ),
+        Parameter(
+            "k2",
+            "k₂",
+            "for C + B → D",
+            default=0.5,
+            valid=(0, 1e6),
+            slider=(0.02, 5),
+            group="Rate constants",
+            source="paper",
+            log=True,
+        ),
+        Parameter("A0", "A₀", "initial conc. of A", default=1, valid=(0, 1e4), slider=(0, 3), group="Charge"),
+        Parameter("B0", "B₀", "initial conc. of B", default=2, valid=(0, 1e4), slider=(0, 6), group="Charge"),
+    ),
+    choices=(variant_choice(**{"printed": "As printed: sign and sum", "printed-sign": "As printed: sign only"}),),
+    outputs=(
         Quantity("A", "A", "reactant"),
         Quantity("B", "B", "co-reactant"),
         Quantity("C", "C", "intermediate"),
         Quantity("D", "D", "product"),
-    )
-    derived = (
+    ),
+    derived=(
         Quantity("rate", "k₁AB", "rate of the first step", k1 * A * B),
         Quantity("conversion", "1 − A/A₀", "conversion", 1 - A / A0),
-    )
-    methods = by_key(BatchHAM(), Taylor(), Pade(), Multistage())
-    default_methods = ("ham",)
-    family_axis = "k1"
-    map_axes = ("hbar", "beta")
-    equations = System(
-        states=(A, B, C, D),
-        equations=(-k1 * A * B, -k1 * A * B - k2 * C * B, k1 * A * B - k2 * C * B, k2 * C * B),
-        initial=(A0, B0, sympy.S.Zero, sympy.S.Zero),
-    )
-
-    def warnings(self, case: Case) -> list[str]:
-        found = [_PRINTED_WARNINGS[case["variant"]]] if case["variant"] in _PRINTED_WARNINGS else []
-        excess = case["B0"] - 2 * case["A0"]
-        if abs(excess) > 1e-12 * case["B0"]:
-            left = f"B stays above {readable(excess)}" if excess > 0 else f"2A + C stays above {readable(-excess)}"
-            found.append(
-                f"B₀ is not 2A₀. Since B − 2A − C is constant, {left} for ever, while the HAM series for A, B "
-                "and C all tend to 0. At long times it is wrong at every order."
-            )
-        return found
-
-
-BATCH = BatchKinetics()
+    ),
+    default_methods=("ham",),
+    family_axis="k1",
+    map_axes=("hbar", "beta"),
+    warnings=_warnings,
+)

@@ -1,18 +1,16 @@
 """A cooled stirred tank with non-monotonic kinetics, after Akbari et al. (2018)."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import sympy
 
-from solvers.case import Case
 from solvers.methods.agm import AGM
-from solvers.methods.base import by_key
-from solvers.methods.multistage import STAGES, Multistage
-from solvers.methods.pade import Pade
-from solvers.parameters import Parameter
-from solvers.reactor import Paper, Quantity, Reactor, horizon_parameter, order_parameter, variant_choice
-from solvers.system import System, symbols
+from solvers.methods.multistage import STAGES
+from solvers.model.equations import Values, Variants
+from solvers.model.parameters import Parameter
+from solvers.model.quantity import Quantity
+from solvers.model.system import System, symbols
+from solvers.problems.initial_value import InitialValueProblem
+from solvers.reactors.reactor import Paper, Reactor, horizon_parameter, order_parameter, variant_choice
+from solvers.support.arrays import Floats
 
 X, Y, r, w = symbols("X Y r w")
 X0, Y0, Xf, Yf, Yc, gamma, alpha0, K0, Kc, Lm, beta = symbols("X0 Y0 Xf Yf Yc gamma alpha0 K0 Kc Lm beta")
@@ -28,7 +26,7 @@ def tank(consumption: sympy.Expr, heat: sympy.Expr) -> System:
     )
 
 
-AS_PRINTED = tank(r, -r)
+CORRECTED, AS_PRINTED = tank(r, beta * r), tank(r, -r)
 # Two other models, which reproduce the columns of the paper's Table 1.
 TABLE_RUNGE_KUTTA_MODEL = tank(r, alpha0 * w * X / (1 + K0 * w * X))
 TABLE_AGM_MODEL = tank(alpha0 * w * X / (1 + K0 * w * X), alpha0 * w * X)
@@ -49,51 +47,139 @@ PRINTED_COEFFICIENTS = {
 _AMOUNT, _TEMPERATURE = (0.0, 1e4), (1e-3, 1e4)
 
 
-class StirredTank(Reactor):
-    key = "cstr"
-    name = "Stirred tank"
-    paper = Paper(
+def _warnings(values: Values, *_: Floats) -> list[str]:
+    if values["variant"] != "printed":
+        return []
+    return ["Both curves use equation (16) as printed, with −r in the energy balance, so β has no effect."]
+
+
+CSTR = Reactor(
+    key="cstr",
+    name="Stirred tank",
+    paper=Paper(
         ("Akbari, M. R.", "Akbari, Sara", "Kalantari, Esmail", "Ganji, D. D."),
         2018,
         "Akbari-Ganji's method “AGM” to chemical reactor design for non-isothermal and non-adiabatic of "
         "mixed flow reactors",
-    )
-    parameters = (
+    ),
+    problem=InitialValueProblem(Variants("variant", {"corrected": CORRECTED, "printed": AS_PRINTED}), series=[AGM()]),
+    parameters=(
         order_parameter(6, 40, "highest power of t"),
         horizon_parameter(1.4, (0.1, 20), "paper"),
         STAGES,
-        Parameter("alpha0", "α₀", "Damköhler number", 0.2, (0, 1e15), (0.01, 100), "Reaction", "paper", True),
-        Parameter("gamma", "γ", "activation energy", 0.5, (0, 200), (0, 5), "Reaction", "paper"),
-        Parameter("K0", "K₀", "inhibition by the reactant", 0.1, (0, 1e15), (0.01, 100), "Reaction", "paper", True),
-        Parameter("beta", "β", "heat of reaction", 1, (-1e3, 1e3), (-2, 5), "Reaction"),
-        Parameter("Xf", "X_f", "feed concentration", 0.7, _AMOUNT, (0, 10), "Feed and start", "paper"),
-        Parameter("Yf", "Y_f", "feed temperature", 2, _TEMPERATURE, (0.5, 4), "Feed and start", "paper"),
-        Parameter("X0", "X₀", "initial concentration", 0.2, _AMOUNT, (0, 2), "Feed and start", "paper"),
-        Parameter("Y0", "Y₀", "initial temperature", 1.5, _TEMPERATURE, (0.5, 4), "Feed and start", "paper"),
-        Parameter("Kc", "K_c", "heat transfer to the coolant", 0.5, (0, 1e4), (0, 5), "Cooling", "paper"),
-        Parameter("Yc", "Y_c", "coolant temperature", 1.2, _TEMPERATURE, (0.5, 4), "Cooling", "paper"),
-        Parameter("Lm", "L_m", "heat capacity of the metal", 1.4, (0, 1e4), (0, 5), "Cooling", "paper"),
-    )  # fmt: skip
-    choices = (variant_choice(printed="As printed: (16) with −r"),)
-    outputs = (Quantity("X", "X", "concentration"), Quantity("Y", "Y", "temperature"))
-    derived = (
+        Parameter(
+            "alpha0",
+            "α₀",
+            "Damköhler number",
+            default=0.2,
+            valid=(0, 1e15),
+            slider=(0.01, 100),
+            group="Reaction",
+            source="paper",
+            log=True,
+        ),
+        Parameter(
+            "gamma",
+            "γ",
+            "activation energy",
+            default=0.5,
+            valid=(0, 200),
+            slider=(0, 5),
+            group="Reaction",
+            source="paper",
+        ),
+        Parameter(
+            "K0",
+            "K₀",
+            "inhibition by the reactant",
+            default=0.1,
+            valid=(0, 1e15),
+            slider=(0.01, 100),
+            group="Reaction",
+            source="paper",
+            log=True,
+        ),
+        Parameter("beta", "β", "heat of reaction", default=1, valid=(-1e3, 1e3), slider=(-2, 5), group="Reaction"),
+        Parameter(
+            "Xf",
+            "X_f",
+            "feed concentration",
+            default=0.7,
+            valid=_AMOUNT,
+            slider=(0, 10),
+            group="Feed and start",
+            source="paper",
+        ),
+        Parameter(
+            "Yf",
+            "Y_f",
+            "feed temperature",
+            default=2,
+            valid=_TEMPERATURE,
+            slider=(0.5, 4),
+            group="Feed and start",
+            source="paper",
+        ),
+        Parameter(
+            "X0",
+            "X₀",
+            "initial concentration",
+            default=0.2,
+            valid=_AMOUNT,
+            slider=(0, 2),
+            group="Feed and start",
+            source="paper",
+        ),
+        Parameter(
+            "Y0",
+            "Y₀",
+            "initial temperature",
+            default=1.5,
+            valid=_TEMPERATURE,
+            slider=(0.5, 4),
+            group="Feed and start",
+            source="paper",
+        ),
+        Parameter(
+            "Kc",
+            "K_c",
+            "heat transfer to the coolant",
+            default=0.5,
+            valid=(0, 1e4),
+            slider=(0, 5),
+            group="Cooling",
+            source="paper",
+        ),
+        Parameter(
+            "Yc",
+            "Y_c",
+            "coolant temperature",
+            default=1.2,
+            valid=_TEMPERATURE,
+            slider=(0.5, 4),
+            group="Cooling",
+            source="paper",
+        ),
+        Parameter(
+            "Lm",
+            "L_m",
+            "heat capacity of the metal",
+            default=1.4,
+            valid=(0, 1e4),
+            slider=(0, 5),
+            group="Cooling",
+            source="paper",
+        ),
+    ),
+    choices=(variant_choice(printed="As printed: (16) with −r"),),
+    outputs=(Quantity("X", "X", "concentration"), Quantity("Y", "Y", "temperature")),
+    derived=(
         Quantity("rate", "r", "reaction rate", r),
         Quantity("conversion", "1 − X/X_f", "conversion", 1 - X / Xf),
         Quantity("dXdt", "dX/dt", "accumulation", Xf - X - r),
-    )
-    methods = by_key(AGM(), Pade(), Multistage())
-    default_methods = ("agm",)
-    family_axis = "Xf"
-    map_axes = ("alpha0", "gamma")
-    equations = tank(r, beta * r)
-
-    def system(self, values: Mapping[str, Any]) -> System:
-        return AS_PRINTED if values["variant"] == "printed" else self.equations
-
-    def warnings(self, case: Case) -> list[str]:
-        if case["variant"] != "printed":
-            return []
-        return ["Both curves use equation (16) as printed, with −r in the energy balance, so β has no effect."]
-
-
-CSTR = StirredTank()
+    ),
+    default_methods=("agm",),
+    family_axis="Xf",
+    map_axes=("alpha0", "gamma"),
+    warnings=_warnings,
+)

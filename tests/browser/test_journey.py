@@ -3,7 +3,7 @@
 import pytest
 
 import solvers
-from solvers.number_text import readable
+from solvers.support.number_text import readable
 from tests.visitor import LAPTOP, PHONE
 
 # page, its card, a slider that is on no axis of the map, an output, the paper's method

@@ -3,7 +3,7 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-from dashboard.pages import PAGES
+from dashboard.pages.catalogue import PAGES
 from tests.visitor import LAPTOP, PHONE
 
 COARSE = {

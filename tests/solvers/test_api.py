@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.reactors import REACTORS
+from solvers.reactors.catalogue import REACTORS
 from tests.helpers import random_slider_values
 
 

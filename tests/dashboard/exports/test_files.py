@@ -10,8 +10,8 @@ import pypdf
 import pytest
 
 import solvers
-from dashboard.links import query_of
-from dashboard.pages import PAGES
+from dashboard.links.query import query_of
+from dashboard.pages.catalogue import PAGES
 from tests.web import program
 
 AWKWARD = query_of(

@@ -8,7 +8,7 @@ from PIL import Image
 
 from dashboard.figures import style
 from dashboard.figures.to_print import SIZES, laid_out, print_style, to_print
-from dashboard.pages import PAGES
+from dashboard.pages.catalogue import PAGES
 from tests.web import study
 
 BUSY = {

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import sympy
 
-from solvers.case import Batch
 from solvers.kernel.march import Stepping, march
-from solvers.system import TIME, System, symbols
+from solvers.model.batch import Batch
+from solvers.model.system import TIME, System, symbols
 from tests.helpers import column, scalar_problem, y
 
 RULE = Stepping(order=16, probe=16, tolerance=1e-12, max_steps=2000, max_defect=1e-9)

@@ -4,8 +4,8 @@ import pytest
 import sympy
 
 from solvers.methods.taylor import Taylor
-from solvers.system import TIME as t
-from solvers.system import symbols
+from solvers.model.system import TIME as t
+from solvers.model.system import symbols
 from tests.helpers import scalar_problem, y
 
 p = symbols("p")

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solvers.reactors import REACTORS
+from solvers.reactors.catalogue import REACTORS
 from tests.helpers import case
 
 PAIRS = [(key, method) for key, reactor in REACTORS.items() for method in reactor.methods]
@@ -37,7 +37,7 @@ def test_a_batch_and_a_ladder_equal_single_evaluations(key, name):
     method, varied = reactor.methods[name], reactor.map_axes[0]
     values = one[varied] * np.array([0.5, 1, 2])
     batch = one.batch({varied: values})
-    at = reactor.points(batch)
+    at = reactor.problem.points(batch)
     for order, rung in zip([2, 5], method.ladder(batch, at, [2, 5]), strict=True):
         for index, value in enumerate(values):
             alone = method.evaluate(one.changed({varied: value, "order": order}).batch(), at[:, [index]])

@@ -4,9 +4,9 @@ import pytest
 import sympy
 
 import solvers
+from solvers.analysis.tuning import best_controls
 from solvers.methods.homotopy import HAM
-from solvers.system import TIME
-from solvers.tuning import best_controls
+from solvers.model.system import TIME
 from tests.helpers import case, column, scalar_problem, y
 
 TIMES = [0, 0.3, 1, 4, 10]

@@ -6,8 +6,8 @@ import sympy
 
 import solvers
 from solvers.methods.adomian import adomian_polynomial
-from solvers.methods.transport import POSITION
-from solvers.system import symbols
+from solvers.model.system import symbols
+from solvers.model.transport import POSITION
 from tests.helpers import case, slope
 
 PROFILES = ["uniform", "ramp", "hot-spot", "wave"]

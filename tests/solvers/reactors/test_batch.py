@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.peak import find_peak
+from solvers.analysis.peak import find_peak
 
 
 def test_check_values():

@@ -1,0 +1,96 @@
+"""`reactor-atlas export`: a file from a link, with no server and no network."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from tqdm import tqdm
+
+from dashboard.cli.executors import executor_for
+from dashboard.exports.files import FIGURE_FILES, exported, request_fields
+from dashboard.links.query import TRAILING, pairs_of
+from dashboard.links.reading import read_pairs
+from dashboard.links.view import View
+from dashboard.pages.catalogue import PAGES
+from dashboard.pages.page import Page
+from dashboard.results.study import Study
+from solvers.api import MAP_SIZE
+from solvers.model.parameters import InputError, quoted, refusal
+
+
+def _parts(link: str) -> tuple[Page, str, str, str]:
+    """(page, the file that an API link names, query, the address of the application's root)"""
+    link = link.strip().lstrip("<(\"'")
+    place, _, query = link.partition("#")[0].partition("?")
+    try:
+        steps = urlsplit(place).path.rstrip(TRAILING).lower().split("/")
+    except ValueError:
+        steps = [""]
+    name = steps.pop() if steps[-3:-2] == ["api"] else ""
+    if steps[-1] not in PAGES:
+        raise refusal("link", link, "names no page", ", ".join(f"/{key}" for key in PAGES))
+    root = place[: place.lower().rindex(f"api/{steps[-1]}" if name else steps[-1])]
+    return PAGES[steps[-1]], name, query, "".join(root.split())
+
+
+def _file_name(page: Page, what: str | None, kind: str) -> tuple[str, str | None]:
+    """(the file's name in the API, the figure that it shows)"""
+    if what is not None and f"{what}.{kind}" in page.files:
+        return f"{what}.{kind}", None
+    figure_file = "caption.txt" if kind == "txt" else f"figure.{kind}"
+    if figure_file in FIGURE_FILES and what in page.figures:
+        return figure_file, what
+    own = [name for name in page.files if name.endswith(f".{kind}")]
+    if what is None and (own or figure_file in FIGURE_FILES):
+        return (own[0] if own else figure_file), None
+    allowed = [name.split(".")[0] for name in own] + [*page.figures] * (figure_file in FIGURE_FILES)
+    if allowed:
+        raise refusal("--what", what, f"is not available as .{kind} on /{page.key}", ", ".join(dict.fromkeys(allowed)))
+    kinds = dict.fromkeys(name.split(".")[1] for name in (*FIGURE_FILES, *page.files))
+    raise refusal("--output", f"*.{kind}", "is not a kind of file that we write", ", ".join(f".{k}" for k in kinds))
+
+
+def _view(page: Page, query: str, options: argparse.Namespace, figure: str | None) -> View:
+    pairs = pairs_of(query)
+    given = {"figure": figure, "size": options.size, "map_n": options.resolution}
+    pairs = [pair for pair in pairs if not given.get(pair[0])]
+    overrides = [(key, value) for key, value in given.items() if value]
+    # Here a map may be far larger than on a page.
+    usual = next(each for each in page.options_for(page.reactor_for(None)) if each.key == "map_n")
+    larger = replace(MAP_SIZE, key=usual.key, default=usual.default)
+    reading = read_pairs(page.schema, [*overrides, *pairs], extra=[*request_fields(page.downloads), larger])
+    return reading.strict()
+
+
+def export(options: argparse.Namespace) -> None:
+    target: Path = options.output
+    page, api_name, query, root = _parts(options.link)
+    named = any(key == "figure" for key, _ in pairs_of(query))
+    kind = target.suffix.lstrip(".").lower()
+    what = options.what or (api_name.split(".")[0] if api_name in page.files else None)
+    name, figure = (
+        (f"figure.{kind}", None) if named and not what and kind in ("csv", "json") else _file_name(page, what, kind)
+    )
+    view = _view(page, query, options, figure)
+    if target.is_dir() or not target.parent.is_dir():
+        problem = "is a folder" if target.is_dir() else "is in a folder that does not exist"
+        raise InputError("--output", f"The output {quoted(target)} {problem}.")
+    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
+    with ExitStack() as stack:
+        stack.callback(partial.unlink, missing_ok=True)
+        partial.touch()  # before the work, so that an unwritable folder is reported at once
+
+        def progress(total: int) -> Callable[[int], object]:
+            bar = tqdm(total=total, unit=" cells", delay=0.3, disable=options.quiet, file=sys.stderr)
+            return stack.enter_context(bar).update
+
+        executor = stack.enter_context(executor_for(options.scheduler))
+        partial.write_bytes(
+            exported(page.downloads, Study(view, root + view.address, executor=executor, report=progress), name).content
+        )
+        partial.replace(target)

@@ -1,0 +1,1 @@
+"""From a query string to a validated view, and back."""

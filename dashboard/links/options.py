@@ -1,0 +1,118 @@
+"""The view options that pages share, and what they mean together."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from dashboard.links.fields import Field, Numbers, Pin, Several
+from dashboard.links.view import View
+from dashboard.settings import MAX_MAP_SIZE
+from solvers.analysis.measures import MEASURE, TOLERANCE
+from solvers.maps.error_cells import ErrorCells
+from solvers.maps.grid import Grid, grid_axis
+from solvers.model.parameters import Choice, InputError, Parameter
+from solvers.model.quantity import Quantity
+from solvers.reactors.reactor import Reactor
+from solvers.support.number_text import exact
+from solvers.support.words import sentence_case
+
+_SCALES = {"auto": "As the slider", "linear": "Linear", "log": "Logarithmic"}
+FAMILY_SIZE = 6
+NO_FAMILY = "current-values"  # with a hyphen, which no typed name has
+MOST_PANELS = 6
+
+
+def plain_label(item: Parameter | Quantity) -> str:
+    """For a menu, where there are no subscripts."""
+    symbol = re.sub(r"_(?=\w$)", "", item.symbol)
+    return f"{symbol}: {item.meaning}" if item.meaning else symbol
+
+
+def parameter_choice(reactor: Reactor, key: str, meaning: str, default: str) -> Choice:
+    return Choice(key, meaning, {each.key: plain_label(each) for each in reactor.parameters}, default)
+
+
+def grid_options(reactor: Reactor, size: int, largest: int) -> list[Field]:
+    x, y = reactor.map_axes
+    return [
+        parameter_choice(reactor, "map_x", "Across", x),
+        Numbers("map_x_range", "Range across", 2, 2),
+        Choice("map_x_scale", "Scale across", _SCALES),
+        parameter_choice(reactor, "map_y", "Up", y),
+        Numbers("map_y_range", "Range up", 2, 2),
+        Choice("map_y_scale", "Scale up", _SCALES),
+        Parameter("map_n", "Cells a side", "", default=size, valid=(2, largest), slider=(2, largest), integer=True),
+    ]
+
+
+def comparison_options(reactor: Reactor) -> list[Field]:
+    methods = {key: sentence_case(method.label) for key, method in reactor.methods.items()}
+    outputs = {each.key: plain_label(each) for each in reactor.outputs}
+    family = parameter_choice(reactor, "family", "Vary", reactor.family_axis)
+    derived = {each.key: plain_label(each) for each in reactor.derived}
+    return [
+        Several("methods", "Methods", methods, reactor.default_methods),
+        TOLERANCE,
+        Pin(reactor),
+        *grid_options(reactor, 101, MAX_MAP_SIZE),
+        Choice("map_method", "Method", {"auto": "First shown", **methods}),
+        Choice("map_output", "Output", {"all": "All outputs", **outputs}),
+        Choice("map_measure", "Measure", MEASURE.options),
+        replace(family, options={**family.options, NO_FAMILY: "Nothing: the current values"}),
+        Numbers("family_values", "Values", 1, FAMILY_SIZE),
+        Choice("family_of", "Show", {"all": "All outputs", **outputs, **derived}),
+    ]
+
+
+def check_comparison(view: View) -> None:
+    error_cells(view)
+    family_values(view)
+
+
+def shown_outputs(view: View) -> list[Quantity]:
+    chosen = view.values.get("outputs")
+    return [each for each in view.reactor.outputs if not chosen or each.key in chosen][:MOST_PANELS]
+
+
+def lead_method(view: View) -> str:
+    return str((view["methods"] or view.reactor.default_methods)[0])
+
+
+def idle_keys(view: View, methods: Sequence[str]) -> tuple[str, ...]:
+    """A typed model's HAM controls, in a figure that shows no HAM."""
+    return () if "ham" in methods else tuple(each.key for each in view.reactor.parameters if each.group == "HAM")
+
+
+def grid_of(view: View) -> Grid:
+    x, y = (
+        grid_axis(view.case, name, view[name], view[f"{name}_range"] or None, view[f"{name}_scale"], view["map_n"])
+        for name in ("map_x", "map_y")
+    )
+    return Grid(view.case, x, y)
+
+
+def error_cells(view: View) -> ErrorCells:
+    method = lead_method(view) if view["map_method"] == "auto" else view["map_method"]
+    return ErrorCells(grid_of(view), method, view["map_output"], view["map_measure"], view["tol"])
+
+
+def family_values(view: View) -> list[float]:
+    """The values given, or else a few round ones about the current value."""
+    if view["family"] == NO_FAMILY:
+        return []
+    parameter = view.reactor.numbers[view["family"]]
+    try:
+        if given := [parameter.parse(exact(value)) for value in view["family_values"]]:
+            return list(dict.fromkeys(given))
+    except InputError as error:
+        raise InputError("family_values", f"In family_values, {error}") from None
+    value, (low, high) = view[parameter.key], parameter.slider
+    if parameter.log and value > 0:
+        around = value * (10.0 if high / low > 1e6 else 2.0) ** np.arange(-2, 3)
+    else:
+        step = abs(value) / 4 if value else (high - low) / 8
+        around = value + (max(round(step), 1) if parameter.integer else float(f"{step:.1g}")) * np.arange(-2, 3)
+    tidy = (value if index == 2 else float(f"{each:.6g}") for index, each in enumerate(around))
+    return [parameter.parse(each) for each in tidy if parameter.valid[0] <= each <= parameter.valid[1]]

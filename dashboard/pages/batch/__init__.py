@@ -1,0 +1,1 @@
+"""The batch reactor of Motsa and Shateyi (2010)."""

@@ -1,0 +1,60 @@
+"""The cyclic steady state for a page: found in steps, so that it shows progress and can be cancelled."""
+
+import time
+from collections import OrderedDict, deque
+from collections.abc import Generator
+
+from dashboard.results import cache
+from dashboard.results.capacity import heavy_turn
+from dashboard.results.study import STEP_SECONDS, NotReady, Study, Unfinished
+from solvers.reactors.case import Case
+from solvers.reference.cycle.cyclic import Cycle, is_neighbour, solved, solving
+from solvers.support.deadline import check_time
+
+_MOST_UNDER_WAY = 64
+# This worker's unfinished searches and recent solutions, touched only in a heavy turn. Another worker that is asked
+# starts its own search, and whichever ends first fills the shared cache.
+_under_way: OrderedDict[str, Generator[tuple[float, str], None, Cycle]] = OrderedDict()
+_recent: deque[Cycle] = deque(maxlen=32)
+
+
+def _step(case: Case) -> Cycle | Unfinished:
+    neighbour = next((cycle for cycle in reversed(_recent) if is_neighbour(case.values, cycle)), None)
+    search = _under_way.pop(case.identity, None) or solving(case.values, neighbour)
+    deadline = time.monotonic() + STEP_SECONDS
+    try:
+        progress = next(search)
+        while time.monotonic() < deadline:
+            progress = next(search)
+    except StopIteration as end:
+        if is_neighbour(case.values, end.value):
+            _recent.append(end.value)
+        return end.value
+    _under_way[case.identity] = search
+    if len(_under_way) > _MOST_UNDER_WAY:
+        _under_way.popitem(last=False)
+    return Unfinished("", *progress)
+
+
+def _found(study: Study, case: Case) -> Cycle:
+    if study.seconds is None:
+        return solved(case.values)
+    while (outcome := cache.recall(("cycle", case.identity))) is None:
+        check_time()
+        with heavy_turn():
+            outcome = _step(case)
+        if isinstance(outcome, Cycle):
+            cache.keep(("cycle", case.identity), outcome)
+            break
+        if study.stepwise:
+            study.unfinished = outcome
+            raise NotReady
+    return outcome
+
+
+def cycle_of(study: Study, case: Case | None = None) -> Cycle:
+    """Of the view's own case, unless another is given."""
+    case = case or study.view.case
+    if case.identity not in study.shared:
+        study.shared[case.identity] = _found(study, case)
+    return study.shared[case.identity]

@@ -1,0 +1,1 @@
+"""The fixed bed of Pundir et al. (2016)."""

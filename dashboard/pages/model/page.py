@@ -1,0 +1,98 @@
+"""The page's views, presets and files."""
+
+from dataclasses import dataclass
+
+from dashboard.links.fields import Field, Several
+from dashboard.links.options import MOST_PANELS, comparison_options, shown_outputs
+from dashboard.links.view import EQUATIONS
+from dashboard.pages import common
+from dashboard.pages.page import Preset, Tab, Text
+from dashboard.results.study import Study
+from dashboard.text import markdown
+from dashboard.text.formulas import aligned, equation_lines, start_lines
+from solvers.reactors.catalogue import reactor_named
+from solvers.reactors.reactor import Reactor
+from solvers.reactors.typed import expressions, grammar, outline
+from solvers.reactors.typed.gallery import BRUSSELATOR, GALLERY, MICHAELIS_MENTEN
+from solvers.reactors.typed.model import typed_model
+
+_LONGEST_TYPESET = 12_000  # characters of LaTeX
+
+
+@dataclass(frozen=True)
+class _Equations:
+    key: str = EQUATIONS
+    meaning: str = "Equations"
+    default: str = MICHAELIS_MENTEN.equations
+
+    def parse(self, given: object) -> str:
+        return str(typed_model(str(given)).text)
+
+    def text(self, value: str) -> str:
+        return value
+
+
+def _options(reactor: Reactor) -> list[Field]:
+    outputs = {each.key: each.symbol for each in reactor.outputs}
+    drawn = Several(
+        "outputs", f"States to draw, up to {MOST_PANELS}", outputs, tuple(outputs)[:MOST_PANELS], MOST_PANELS
+    )
+    return [_Equations(), *comparison_options(reactor), drawn]
+
+
+def _equations(study: Study) -> str:
+    view = study.view
+    model = aligned([*equation_lines(view.case), *start_lines(view.case)])
+    return markdown.paragraphs(
+        "### The model, as we read it",
+        markdown.display(model) if len(model) < _LONGEST_TYPESET else "It is too long to typeset here.",
+        "### The Taylor series",
+        "The differential transform (DTM), Adomian decomposition (ADM) and Akbari-Ganji's method (AGM) all give this "
+        "same polynomial for an initial-value problem, so the verdict on it is the verdict on them.",
+        common.typeset_series(view, "taylor", [each.key for each in shown_outputs(view)]),
+        "### The other methods",
+        r"HAM uses $L = d/dt + \beta$, $H = e^{-\beta t}$ and the first guess $y(0)\,e^{-\beta t}$. That guess "
+        r"decays, so for a state that does not, such as a temperature, choose $\beta$ well below $1/t_\mathrm{end}$. "
+        "Padé turns the polynomial into a ratio of two, and multistage restarts it in steps.",
+    )
+
+
+def _syntax(_: Study) -> str:
+    forms = [
+        ("`A' = -k*A^2` or `dA/dt = ...`", "an equation; `y''` needs `y(0)` and `y'(0)`"),
+        ("`A + 2 B -> C ; k1`", "a mass-action reaction; a side may be empty"),
+        ("`2 C <-> D ; kf, kr`", "a reversible one"),
+        ("`A(0) = 1`", "an initial value; a species without one starts at zero"),
+        ("`k = 5e3`", "a parameter, which gets a slider"),
+        ("`r = k*A*B`", "a named expression, which may use `t`"),
+        ("`# words`", "a comment"),
+    ]
+    return markdown.paragraphs(
+        "### One statement a line",
+        markdown.table(["You type", "It means"], forms, ":---"),
+        "Operators are `+ - * /` and `^` or `**`. Text pasted from a document may use − × · ′ → ⇌ and Greek letters. "
+        f"Only `t` is reserved. Functions: {', '.join(f'`{name}`' for name in sorted(expressions.FUNCTIONS))}.",
+        "### Limits",
+        f"{grammar.MAX_BYTES} bytes of text, {outline.MAX_STATES} states, {expressions.MAX_PARAMETERS} parameters, "
+        f"{grammar.MAX_DEPTH} levels of nesting, and {expressions.MAX_OPERATIONS} operations with every name written "
+        "out.",
+    )
+
+
+PAGE = common.comparison_page(
+    reactor_named("model"),
+    title="Your own model",
+    summary="Type equations or reactions and get the same analysis. The link carries the model.",
+    reactor_for=lambda text: reactor_named("model", text),
+    options_for=_options,
+    tabs=(
+        common.equations_tab(Text("model", _equations)),
+        common.FAMILIES,
+        common.CONVERGENCE,
+        Tab("syntax", "How to write a model", (Text("syntax", _syntax),)),
+        common.numbers_tab(),
+    ),
+    files={name: make for name, make in common.FILES.items() if name != "paper.bib"},
+    picture={EQUATIONS: BRUSSELATOR.equations, "t_end": 25},
+    presets=tuple(Preset(each.name, {EQUATIONS: each.equations, **each.settings}) for each in GALLERY),
+)

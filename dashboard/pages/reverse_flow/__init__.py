@@ -1,0 +1,1 @@
+"""The steady reverse-flow reactor of Nuryaman and Gunawan (2017)."""

@@ -1,0 +1,96 @@
+"""Memoised results, shared between workers. A cache that fails is skipped; it never fails a request."""
+
+import hashlib
+import logging
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any, TypeVar
+
+import flask
+from flask_caching import Cache
+
+from dashboard.settings import Settings
+from solvers.model.parameters import InputError
+
+T = TypeVar("T")
+_log = logging.getLogger("reactor_atlas")
+_REST_SECONDS = 5.0  # after a failure, so that a frozen Redis delays few requests
+_REDIS_SECONDS = 0.25
+_REDIS_LIFETIME = 24 * 3600
+
+
+@cache
+def version() -> str:
+    """A digest of all that results depend on. It is part of every key, so an upgrade leaves nothing stale."""
+    digest = hashlib.sha256()
+    for package in ("solvers", "dashboard"):
+        for path in sorted(Path(sys.modules[package].__path__[0]).rglob("*.py")):
+            digest.update(path.read_bytes())
+    for name in ("numpy", "scipy", "sympy", "numba"):
+        digest.update(metadata.version(name).encode())
+    return digest.hexdigest()[:16]
+
+
+@dataclass
+class _Guarded:
+    store: Cache
+    resting_until: float = 0.0
+
+
+def install(server: flask.Flask, settings: Settings) -> None:
+    config: dict[str, Any] = {
+        "CACHE_TYPE": "dashboard.results.folder_cache.FolderCache",
+        "CACHE_DIR": settings.cache_folder,
+        "CACHE_BYTES": settings.cache_bytes,
+    }
+    if settings.redis_url:
+        config = {
+            "CACHE_TYPE": "RedisCache",
+            "CACHE_REDIS_HOST": _redis_client(settings.redis_url),
+            "CACHE_KEY_PREFIX": "reactor-atlas:",
+            "CACHE_DEFAULT_TIMEOUT": _REDIS_LIFETIME,
+        }
+    server.extensions["atlas-cache"] = _Guarded(Cache(server, config=config))
+
+
+def _redis_client(url: str) -> Any:
+    try:
+        from redis import Redis, backoff, retry
+    except ImportError:
+        raise InputError("redis", "REACTOR_ATLAS_REDIS_URL needs the redis package: pip install redis") from None
+    once = retry.Retry(backoff.NoBackoff(), 0)
+    return Redis.from_url(url, socket_timeout=_REDIS_SECONDS, socket_connect_timeout=_REDIS_SECONDS, retry=once)
+
+
+def _attempt(key: object, use: Callable[[Cache, str], Any]) -> Any:
+    guarded = flask.current_app.extensions.get("atlas-cache") if flask.has_app_context() else None
+    if guarded is None or time.monotonic() < guarded.resting_until:
+        return None
+    try:
+        return use(guarded.store, hashlib.sha256(f"{version()}{key!r}".encode()).hexdigest())
+    except Exception as error:
+        guarded.resting_until = time.monotonic() + _REST_SECONDS
+        _log.warning("The cache is not working, so results are computed afresh: %r", error)
+        return None
+
+
+def recall(key: object) -> Any:
+    """Keys are tuples of text and plain numbers. The repr of an array is abridged, and would collide."""
+    return _attempt(key, lambda store, name: store.get(name))
+
+
+def keep(key: object, value: object) -> None:
+    _attempt(key, lambda store, name: store.set(name, value))
+
+
+def remember(key: object, compute: Callable[[], T]) -> T:
+    value = recall(key)
+    if value is None:
+        value = compute()
+        keep(key, value)
+    return value

@@ -1,0 +1,88 @@
+"""Put the application together."""
+
+import hashlib
+import logging
+import os
+from importlib import metadata, resources
+from pathlib import Path
+from typing import Any
+
+import dash
+import flask
+from dash import ALL, ClientsideFunction, Input
+
+from dashboard.layout.frame import document, frame
+from dashboard.results import cache
+from dashboard.server import api, channel, compression, guards, registry
+from dashboard.server.replies import answer
+from dashboard.settings import Settings
+
+
+def assets_folder() -> Path:
+    """Inside the package once installed, and beside it in a checkout."""
+    installed = Path(__file__).parents[1] / "_assets"
+    return installed if installed.is_dir() else Path(__file__).parents[2] / "assets"
+
+
+def _assets_version() -> str:
+    files = sorted(path for path in assets_folder().rglob("*") if path.is_file())
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:12]
+
+
+class _Atlas(dash.Dash):
+    def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
+        # Dash's router would set the title, but only once the scripts have run.
+        return super().interpolate_index(**parts | {"title": (registry.requested() or {}).get("title", self.title)})
+
+
+def _register_callbacks(app: dash.Dash) -> None:
+    app.clientside_callback(ClientsideFunction("atlas", "open"), Input("content", "id"))
+    controls = [Input({"type": kind, "key": ALL}, "value") for kind in ("field", "slider")]
+    app.clientside_callback(ClientsideFunction("atlas", "changed"), *controls, prevent_initial_call=True)
+
+
+def create_app(settings: Settings | None = None) -> dash.Dash:
+    settings = settings or Settings.from_environment()
+    logging.basicConfig(format="%(asctime)s [%(process)d] %(levelname)s %(message)s")
+    # Dash's own variables for a prefix work too, and it refuses to be told twice.
+    dash_knows = any(os.environ.get(f"DASH_{name}") for name in ("URL_BASE_PATHNAME", "REQUESTS_PATHNAME_PREFIX"))
+    app = _Atlas(
+        __name__,
+        server=flask.Flask(__name__, static_folder=None),  # type: ignore[arg-type]
+        assets_folder=str(assets_folder()),
+        assets_path_ignore=["early", "vendor"],
+        requests_pathname_prefix=None if dash_knows else settings.prefix,
+        title="Reactor Atlas",
+        update_title="",
+        use_pages=True,
+        pages_folder="",
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+        shared_storage=None,
+        enable_mcp=False,
+    )
+    server: flask.Flask = app.server
+    server.debug = False
+    public, routed = app.config.requests_pathname_prefix, app.config.routes_pathname_prefix
+    registry.register_pages()
+    app.index_string = document(public, _assets_version(), metadata.version("plotly"))
+    app.layout = frame()
+    _register_callbacks(app)
+    server.register_blueprint(api.blueprint(settings, public), url_prefix=routed.rstrip("/"))
+
+    @server.get(f"{routed}vendor/plotly.min.js")
+    def plotly_script() -> flask.Response:
+        return flask.send_file(str(resources.files("plotly") / "package_data" / "plotly.min.js"))
+
+    @server.after_request
+    def mark_missing_pages(response: flask.Response) -> flask.Response:
+        # Dash answers every address with the document, which then says that there is no such page.
+        if response.mimetype == "text/html" and response.status_code == 200 and not registry.requested():
+            response.status_code = 404
+        return response
+
+    cache.install(server, settings)
+    compression.install(server)
+    guards.install(app, settings)
+    channel.install(app, lambda name, request: answer(name, request, settings.time_limit))
+    return app

@@ -1,0 +1,98 @@
+"""What applies to every request: tidy paths, size limits, plain errors, security headers and the log."""
+
+import logging
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+from urllib.parse import quote
+
+import dash
+import flask
+from werkzeug.exceptions import HTTPException
+
+from dashboard.links.query import tidy_path
+from dashboard.results.capacity import Busy
+from dashboard.settings import MAX_REQUEST_BYTES, Settings
+from solvers.model.parameters import InputError
+from solvers.support.deadline import TimeLimit
+
+FAILED = "Something went wrong on the server, and its log has the details."
+_log = logging.getLogger("reactor_atlas")
+_STATIC = ("assets/", "vendor/", "_dash-component-suites/")
+
+
+def tidy_paths(application: Callable[..., Any], public: str, routed: str) -> Callable[..., Iterable[bytes]]:
+    """Accept paths with or without the public prefix, so that it does not matter whether a proxy strips it."""
+
+    def wrapped(environ: dict[str, Any], respond: Callable[..., Any]) -> Any:
+        path = environ.get("PATH_INFO") or "/"
+        if f"{path}/".startswith(public):
+            path = path[len(public) - 1 :]
+        environ["PATH_INFO"] = routed.rstrip("/") + tidy_path(path)
+        return application(environ, respond)
+
+    return wrapped
+
+
+def link_of_request(public: str, routed: str) -> str:
+    """The address that repeats this request. A callback names its page's view; the log gets one safe line."""
+    request = flask.request
+    own = f"{request.path.removeprefix(routed)}?{request.query_string.decode(errors='replace')}".rstrip("?")
+    return quote(public + flask.g.get("address", own), safe="/?&=%,:;+'()*", errors="replace")
+
+
+def _error(message: str, status: int) -> flask.Response:
+    response = flask.jsonify(error=message)
+    response.status_code = status
+    if status == 503:
+        response.headers["Retry-After"] = "1"
+    return response
+
+
+def install(app: dash.Dash, settings: Settings) -> None:
+    server: flask.Flask = app.server
+    public, routed = app.config.requests_pathname_prefix, app.config.routes_pathname_prefix
+    server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+    server.wsgi_app = tidy_paths(server.wsgi_app, public, routed)  # type: ignore[method-assign]
+    # Plotly and MathJax write style attributes, and draw heatmaps through data: images.
+    policy = (
+        f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; style-src 'self' 'unsafe-inline'; "
+        "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'self'"
+    )
+
+    @server.before_request
+    def admit() -> None:
+        flask.g.started = time.perf_counter()
+        if (flask.request.content_length or 0) > MAX_REQUEST_BYTES:
+            flask.abort(413, f"The request is too large. Allowed: up to {MAX_REQUEST_BYTES} bytes.")
+
+    @server.errorhandler(Exception)
+    def explain(error: Exception) -> flask.Response:
+        if isinstance(error, HTTPException):
+            return _error(error.description or error.name, error.code or 500)
+        for kind, status in ((InputError, 400), (TimeLimit, 422), (Busy, 503)):
+            if isinstance(error, kind):
+                return _error(str(error), status)
+        flask.g.failure = error
+        return _error(FAILED, 500)
+
+    @server.after_request
+    def finish(response: flask.Response) -> flask.Response:
+        request, headers = flask.request, response.headers
+        headers["Content-Security-Policy"] = policy
+        headers["X-Content-Type-Options"] = "nosniff"
+        headers["X-Frame-Options"] = "SAMEORIGIN"
+        headers["Referrer-Policy"] = "no-referrer"
+        if not request.path.removeprefix(routed).startswith(_STATIC):
+            headers["Cache-Control"] = "no-cache"
+        elif request.query_string and response.status_code == 200:
+            # The query is the file's version.
+            headers["Cache-Control"] = "public, max-age=31536000, immutable"
+        seconds = time.perf_counter() - flask.g.get("started", time.perf_counter())
+        if failure := flask.g.get("failure"):
+            _log.error("failed after %.2f s: %s", seconds, link_of_request(public, routed), exc_info=failure)
+        elif "refusal" in flask.g or response.status_code in (400, 413, 422, 503):
+            _log.warning("refused, status %d: %s", response.status_code, link_of_request(public, routed))
+        elif seconds > settings.slow_seconds:
+            _log.warning("slow, %.2f s: %s", seconds, link_of_request(public, routed))
+        return response

@@ -1,0 +1,20 @@
+"""Gunicorn's settings, for the Procfile and for `reactor-atlas serve`."""
+
+import os
+
+# Before NumPy loads: the matrices here are tiny, and idle BLAS threads would take the sliders' cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from dashboard.results.capacity import THREADS
+from dashboard.settings import Settings
+
+workers = Settings.from_environment().workers
+worker_class = "gthread"
+threads = THREADS
+# Compile once, before the workers fork.
+preload_app = True
+# A link can hold a whole model, which is more than gunicorn's largest fixed limit. The application has its own.
+limit_request_line = 0
+keepalive = 5
+graceful_timeout = 5
+control_socket_disable = True

@@ -1,0 +1,59 @@
+"""What the server sends to a page. The scripts in assets/ read these keys."""
+
+from collections.abc import Sequence
+from typing import Any, TypedDict
+
+from dashboard.layout.controls import Component, SliderScale
+
+
+class State(TypedDict):
+    """What the browser needs to take over a view."""
+
+    query: str
+    texts: dict[str, str]  # for the boxes, refused text included
+    accepted: dict[str, str]
+    problems: dict[str, str]
+    notices: list[str]
+    pin: str  # this case, as a value of `pin`
+
+
+class Spec(TypedDict):
+    """What the browser needs to know of a page, once."""
+
+    page: str
+    version: str
+    state: State
+    sliders: dict[str, SliderScale]
+    dependents: dict[str, list[str]]
+    unmapped: list[str]  # keys on which the map does not depend
+    heavyTabs: list[str]
+    heavy: bool
+    dark: dict[str, str]
+
+
+class DrawnFigure(TypedDict):
+    plot: dict[str, Any]
+    finding: str
+    about: str
+
+
+class Reply(TypedDict, total=False):
+    version: str
+    # Instead of the result, or with the part that is done.
+    failed: str
+    busy: str
+    unfinished: dict[str, Any]  # an Unfinished
+    # A page's layout.
+    children: Component
+    spec: Spec
+    # The view that was read, with new controls if its model is new.
+    state: State
+    controls: dict[str, Sequence[Component]]
+    sliders: dict[str, SliderScale]
+    # Results.
+    headline: dict[str, Any]  # a Headline
+    figures: dict[str, DrawnFigure]
+    blocks: dict[str, str]
+    # An action's new view, and a sentence about it.
+    link: str
+    outcome: str

@@ -1,0 +1,184 @@
+"""The server's side of a page: one reply for each request on a channel.
+
+`page` carries the layout, `main` the verdict and the live figures, `map` the map, `tab` the open tab and `action`
+a button's work. They are separate so that slow work never holds up the curves.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext, suppress
+
+import dash
+import flask
+
+from dashboard.exports.files import request_fields
+from dashboard.figures.chart import Chart
+from dashboard.figures.figure import Figure
+from dashboard.figures.style import DARK
+from dashboard.figures.to_plotly import to_plotly
+from dashboard.layout.controls import control_slots, slider_scales
+from dashboard.layout.home import home
+from dashboard.layout.workbench import workbench
+from dashboard.links.reading import Reading, read_link, read_pairs
+from dashboard.links.view import EQUATIONS, View, dependents
+from dashboard.pages.catalogue import PAGES
+from dashboard.pages.page import Action, Controls, Item, Page, Text
+from dashboard.results import cache
+from dashboard.results.capacity import Busy, heavy_turn
+from dashboard.results.study import NotReady, Study
+from dashboard.server.channel import Json
+from dashboard.server.guards import FAILED
+from dashboard.server.messages import DrawnFigure, Reply, Spec, State
+from dashboard.settings import MAX_LINK_LENGTH
+from dashboard.text import markdown
+from dashboard.text.symbols import assignments
+from solvers.model.parameters import Choice, InputError
+from solvers.support.deadline import TimeLimit, time_limit
+
+_MOST_FIELDS = 400
+
+
+def read_address(page: Page, query: str) -> Reading:
+    """A page takes a file's link too, and shows its view."""
+    reading = read_link(page.schema, query, request_fields(page.downloads))
+    own = {key: value for key, value in reading.view.values.items() if key in reading.view.fields}
+    reading.view = View(page.schema, reading.view.reactor, own)
+    for key in [key for key in reading.problems if key not in own]:
+        reading.unknown.append(reading.problems.pop(key))
+    return reading
+
+
+def _text(request: Json, name: str) -> str:
+    value = request.get(name) or ""
+    if not isinstance(value, str):
+        raise InputError(name, f"{name} must be text.")
+    return value
+
+
+def _browser_state(reading: Reading) -> State:
+    view = reading.view
+    used = {}
+    for key in reading.problems:
+        field, text = view.fields[key], view.texts[key] or "the automatic choice"
+        used[key] = f" The figures use {f'“{field.options[text]}”' if isinstance(field, Choice) else text}."
+    used[EQUATIONS] = " The figures show the last model that could be read."
+    return {
+        "query": view.query,
+        "texts": view.texts | reading.refused,
+        "accepted": view.texts,
+        "problems": {key: message + used[key] for key, message in reading.problems.items()},
+        "notices": reading.unknown,
+        "pin": view.fields["pin"].text(view.case),
+    }
+
+
+def _browser_spec(page: Page, reading: Reading) -> Spec:
+    view = reading.view
+    return {
+        "page": page.key,
+        "version": cache.version(),
+        "state": _browser_state(reading),
+        "sliders": slider_scales(view),
+        "dependents": dependents(view),
+        "unmapped": ["tab", "pin", *(key for i in page.items.values() if isinstance(i, Controls) for key in i.keys)],
+        "heavyTabs": [tab.key for tab in page.tabs if tab.heavy],
+        "heavy": page.heavy,
+        "dark": DARK,
+    }
+
+
+def _drawn(chart: Chart) -> DrawnFigure:
+    return {"plot": to_plotly(chart), "finding": chart.finding, "about": f"{chart.title}. {chart.about}"}
+
+
+def _built(study: Study, items: Sequence[Item]) -> Reply:
+    return {
+        "figures": {item.name: _drawn(item.build(study)) for item in items if isinstance(item, Figure)},
+        "blocks": {item.name: item.build(study) for item in items if isinstance(item, Text)},
+    }
+
+
+def _parameter_report(study: Study) -> str:
+    view = study.view
+    typed = ["\n".join(f"    {line}" for line in view[EQUATIONS].splitlines())] if EQUATIONS in view.fields else []
+    values = (markdown.plain(each) for each in assignments(view.case, list(view.reactor.fields)))
+    return markdown.paragraphs(*typed, f"**Parameters:** {'; '.join(values)}.")
+
+
+def _edited(page: Page, request: Json, before: View) -> Reading:
+    """What the controls, or a link that was followed, now describe."""
+    texts = request.get("texts")
+    if texts is None:
+        return read_address(page, _text(request, "link"))
+    if not isinstance(texts, dict) or len(texts) > _MOST_FIELDS:
+        raise InputError("texts", f"texts must map up to {_MOST_FIELDS} keys to text.")
+    pairs = [(key, _text(texts, key)) for key in texts]
+    if sum(len(text) for _, text in pairs) > 4 * MAX_LINK_LENGTH:
+        raise InputError("texts", f"The boxes hold too much text. Allowed: {4 * MAX_LINK_LENGTH} characters in all.")
+    return read_pairs(page.schema, pairs, before)
+
+
+def _results(channel: str, page: Page, request: Json, study: Study) -> Reply:
+    if channel == "main":
+        return {"headline": page.headline(study)._asdict(), **_built(study, page.live)}
+    if channel == "map":
+        with heavy_turn():
+            return _built(study, [page.map])
+    if channel == "tab":
+        tab = page.tab(study.view["tab"])
+        # A heavy page's light tabs only draw what is already solved, and playing them must not wait for the map.
+        with nullcontext() if page.heavy and not tab.heavy else heavy_turn():
+            return _built(study, [Text("report-head", _parameter_report), Text("report-table", page.table), *tab.items])
+    if isinstance(action := page.items.get(_text(request, "name")), Action):
+        with heavy_turn():
+            changes, outcome = action.run(study)
+        return {"link": study.view.changed(**changes).query, "outcome": outcome}
+    return {}
+
+
+def page_layout(page: Page, query: str) -> Reply:
+    reading = read_address(page, query)
+    return {"children": workbench(page, reading), "spec": _browser_spec(page, reading)}
+
+
+def _parts(channel: str, request: Json, seconds: float) -> Iterator[Reply]:
+    """In parts, so that the view that was read still reaches the page when its results fail."""
+    key, query = _text(request, "page"), _text(request, "query")
+    if channel == "page":
+        flask.g.address = f"{key}?{query}"[:MAX_LINK_LENGTH]
+        registered = (each["layout"] for each in dash.page_registry.values() if each["path"] == f"/{key}")
+        layout = next(registered, None)
+        yield layout(query) if layout else {"children": home(missing=True)}
+        return
+    if key not in PAGES:
+        raise InputError("page", f"page must be one of {', '.join(PAGES)}.")
+    page = PAGES[key]
+    before = read_link(page.schema, query)
+    reading = _edited(page, request, before.view) if channel == "main" else before
+    view = reading.view if channel == "main" else reading.strict()
+    flask.g.address = view.address
+    if channel == "main":
+        yield {"state": _browser_state(reading)}
+    if view.reactor.identity != before.view.reactor.identity:
+        yield {"controls": control_slots(page, reading), "sliders": slider_scales(view)}
+    study = Study(view, seconds=seconds, stepwise=True, resume=_text(request, "resume"))
+    with suppress(NotReady):
+        yield _results(channel, page, request, study)
+    if study.unfinished:
+        yield {"unfinished": study.unfinished._asdict()}
+
+
+def answer(channel: str, request: Json, seconds: float) -> Reply:
+    """Always a reply, whatever went wrong, so that the page can say what it was."""
+    reply: Reply = {"version": cache.version()}
+    try:
+        with time_limit(seconds):
+            for part in _parts(channel, request, seconds):
+                reply |= part
+    except Busy as busy:
+        reply["busy"] = str(busy)
+    except (InputError, TimeLimit) as refusal:
+        reply["failed"] = flask.g.refusal = str(refusal)
+    except Exception as error:
+        flask.g.failure = error
+        reply["failed"] = FAILED
+    return reply

@@ -1,0 +1,56 @@
+"""Do at start-up what a first drag would otherwise wait for: compiling, SymPy's set-up, and loading fonts."""
+
+import ctypes
+import gc
+import platform
+import sys
+
+from dashboard.figures.to_print import to_print
+from dashboard.layout.home import picture
+from dashboard.links.reading import read_link
+from dashboard.pages.catalogue import PAGES
+from dashboard.results.study import Study
+from solvers import steady_states
+from solvers.analysis.comparison import Comparison
+from solvers.analysis.verdict import judge
+from solvers.reactors.case import Case
+from solvers.reactors.reactor import Reactor
+from solvers.reactors.reverse_flow_cycle import REVERSE_FLOW_CYCLE
+from solvers.reference.cycle.one_way import one_way
+
+_M_ARENA_MAX = -8
+
+
+def _exercise(reactor: Reactor) -> None:
+    """Every method, for each of the reactor's systems and up to the top of the order's slider."""
+    variations: list[dict[str, object]] = [{"order": reactor.numbers["order"].slider[1]}]
+    variations += [{choice.key: option} for choice in reactor.choices for option in choice.options]
+    for values in variations:
+        comparison = Comparison(Case.default(reactor).changed(values), list(reactor.methods))
+        batch, states = comparison.batch, comparison.reference.values
+        judge(comparison, 1e-3)
+        batch.system.rate_values(batch.values, comparison.at, states)
+        reactor.derived_values(batch, comparison.at, states)
+
+
+def _share_freed_memory() -> None:
+    """By default glibc gives each thread a heap of its own, and each would keep a map's worth of memory."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
+def warm_up() -> None:
+    _share_freed_memory()
+    for page in PAGES.values():
+        picture(page)
+        if (reactor := page.reactor_for(None)).methods:
+            _exercise(reactor)
+    one_way(Case.default(REVERSE_FLOW_CYCLE).values)
+    steady_states()
+    first = next(iter(PAGES.values()))
+    to_print(first.live[0].build(Study(read_link(first.schema, "").view)), "png", "single")
+    # What is loaded now stays: the collector need not walk it again, and forked workers go on sharing it.
+    gc.collect()
+    gc.freeze()
+    # A thread that gives up the interpreter for a moment, as NumPy does, should not wait 5 ms to have it back.
+    sys.setswitchinterval(0.0005)

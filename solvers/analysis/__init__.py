@@ -1,0 +1,1 @@
+"""What can be said of one case: errors, the verdict, convergence, tuning and steady states."""

@@ -1,0 +1,62 @@
+"""Ways to measure an approximation's error. Each takes (output, point, case) and gives a number a case."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solvers.model.parameters import Choice, Parameter
+from solvers.support.arrays import Floats, Ints, Points
+
+TOLERANCE = Parameter(
+    "tol", "tolerance", "largest error you accept", default=1e-3, valid=(1e-10, 1e6), slider=(1e-9, 1), log=True
+)
+MEASURE = Choice(
+    "measure",
+    "Measure",
+    {
+        "abs": "Largest absolute error",
+        "rel": "Largest relative error",
+        "rms": "Root-mean-square error",
+        "residual": "Largest residual",
+        "reach": "Reach within tolerance",
+        "order": "Lowest order within tolerance",
+    },
+)
+_SUBDIVISIONS = 32
+
+
+def relative_error(gaps: Floats, reference: Floats) -> Floats:
+    """Each output's largest error over its own largest size, so that a zero crossing does no harm."""
+    worst, size = gaps.max(axis=1), np.abs(reference).max(axis=1)
+    return np.where(worst == 0, 0.0, worst / size).max(axis=0)
+
+
+def rms_error(gaps: Floats, at: Points) -> Floats:
+    """By the trapezoidal rule, so that extra points in a layer get no extra weight."""
+    return np.sqrt(np.trapezoid((gaps**2).mean(axis=0), at, axis=0) / (at[-1] - at[0]))
+
+
+def reach(
+    at: Points, errors: Floats, tolerance: float, errors_at: Callable[[Ints, Floats], Floats], digits: int
+) -> Floats:
+    """How far along the axis the (point, case) errors stay within the tolerance; -1 if not even at the start.
+
+    The first miss is narrowed down with `errors_at(cases, points)` until `digits` digits are settled.
+    """
+    result = np.where(errors[0] <= tolerance, at[-1], -1.0)
+    cases = np.arange(at.shape[1])
+    missed = ~(errors <= tolerance)
+    active = missed.any(axis=0) & ~missed[0]
+    for _ in range(8):
+        cases, at, missed = cases[active], at[:, active], missed[:, active]
+        miss, columns = missed.argmax(axis=0), np.arange(len(cases))
+        good, bad = at[miss - 1, columns], at[miss, columns]
+        result[cases] = good
+        wide = bad - good > 10.0**-digits * good
+        if not wide.any():
+            break
+        cases, at = cases[wide], np.linspace(good[wide], bad[wide], _SUBDIVISIONS + 1)
+        missed = ~(errors_at(cases, at) <= tolerance)
+        missed[0], missed[-1] = False, True
+        active = np.ones(len(cases), dtype=bool)
+    return result

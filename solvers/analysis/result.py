@@ -1,0 +1,74 @@
+"""One case's comparison as plain data, for notebooks and files."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.analysis.comparison import Comparison
+from solvers.analysis.verdict import Verdict
+from solvers.model.parameters import refusal
+from solvers.reactors.reactor import Reactor
+from solvers.support.arrays import Floats
+from solvers.support.number_text import exact
+
+MAX_POINTS = 10_001
+
+
+@dataclass(frozen=True)
+class Result:
+    """One case. `curves[name][output]` holds "reference" and each method, at the points in `axis`."""
+
+    verdict: str
+    errors: dict[str, float]
+    warnings: list[str]
+    reference_method: str
+    reference_accuracy: float
+    parameters: dict[str, object] = field(repr=False)
+    axis: Floats = field(repr=False)
+    curves: dict[str, dict[str, Floats]] = field(repr=False)
+
+    def copy(self) -> "Result":
+        """One that shares nothing that can be changed."""
+        curves = {name: {key: row.copy() for key, row in own.items()} for name, own in self.curves.items()}
+        shallow = {name: getattr(self, name).copy() for name in ("errors", "warnings", "parameters", "axis")}
+        return replace(self, curves=curves, **shallow)
+
+
+def checked_points(reactor: Reactor, at: ArrayLike) -> Floats:
+    allowed = f"up to {MAX_POINTS} numbers from 0 to {exact(reactor.problem.axis_limit)}"
+    try:
+        points = np.atleast_1d(np.asarray(at, dtype=float))
+    except (TypeError, ValueError):
+        raise refusal("at", at, "is not a list of numbers", allowed) from None
+    if points.ndim != 1 or not 0 < points.size <= MAX_POINTS:
+        raise refusal("at", f"{points.size} numbers", "is not a usable list", allowed)
+    if (outside := ~((points >= 0) & (points <= reactor.problem.axis_limit))).any():
+        raise refusal("at", exact(points[outside][0]), "is out of range", allowed)
+    return points
+
+
+def result_of(comparison: Comparison, verdict: Verdict, tolerance: float, at: ArrayLike | None = None) -> Result:
+    """The comparison at the points `at`; by default at those where errors are measured."""
+    reactor, shown = comparison.reactor, comparison
+    measured = np.searchsorted(comparison.axis, np.unique(reactor.problem.points(comparison.batch)))
+    rows = measured
+    if at is not None:
+        points, rows = np.unique(checked_points(reactor, at), return_inverse=True)
+        shown = Comparison(comparison.case, list(comparison.approximations), points)
+    names = [each.key for each in reactor.outputs]
+    curves = {"reference": shown.truth} | {key: each.values for key, each in shown.approximations.items()}
+    known = measured[comparison.solved[measured]]
+    return Result(
+        verdict=verdict.text,
+        errors={
+            key: float(each.gaps[:, known].max()) if np.isfinite(each.error) and known.size else each.error
+            for key, each in comparison.approximations.items()
+        },
+        warnings=list(dict.fromkeys([*comparison.cautions(tolerance), *shown.warnings])),
+        reference_method=shown.reference.method,
+        reference_accuracy=shown.reference.accuracy,
+        parameters=dict(comparison.case.values),
+        axis=shown.axis[rows],
+        curves={key: dict(zip(names, values[:, rows], strict=True)) for key, values in curves.items()},
+    )

@@ -1,0 +1,57 @@
+"""A method's results for one case, each memoised on the values that it depends on."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.methods.base import Curves
+from solvers.methods.homotopy import HAM, has_exponential_terms
+from solvers.methods.homotopy_terms import explicit_coefficients
+from solvers.methods.taylor import PowerSeries
+from solvers.model.parameters import refusal
+from solvers.reactors.case import Case
+from solvers.support.arrays import Points
+from solvers.support.memo import CASES
+
+
+class Evaluation(NamedTuple):
+    curves: Curves
+    divergence: str
+    remarks: tuple[str, ...]
+
+
+def _identity(case: Case, key: str, without: str = "") -> Hashable:
+    """Leaves out what tunes only the other methods."""
+    problem = case.reactor.problem
+    idle = problem.controls - set(problem.methods[key].controls) | {without}
+    return case.reactor.key, key, case.batch().identity(name for name in case.values if name not in idle)
+
+
+def evaluation(case: Case, key: str, at: Points) -> Evaluation:
+    def evaluate() -> Evaluation:
+        method, batch = case.reactor.methods[key], case.batch()
+        with np.errstate(all="ignore"):
+            return Evaluation(method.evaluate(batch, at), method.divergence(batch, at), (*method.remarks(batch, at),))
+
+    return CASES.remember(("curves", _identity(case, key), at.tobytes()), evaluate)
+
+
+def radius_of_convergence(case: Case, key: str) -> float:
+    with np.errstate(all="ignore"):
+        identity = "radius", _identity(case, key, without="order")
+        return CASES.remember(identity, lambda: case.reactor.methods[key].radius(case.batch()))
+
+
+def series_coefficients(case: Case, key: str) -> list[list[Any]]:
+    """For each output: floats, or Decimals for HAM."""
+
+    def expand() -> list[list[Any]]:
+        method, batch = case.reactor.methods[key], case.batch()
+        if isinstance(method, PowerSeries):
+            return method.coefficients(batch)[:, :, 0].tolist()
+        if isinstance(method, HAM) and has_exponential_terms(batch.system):
+            return explicit_coefficients(method, batch)
+        raise refusal("method", key, "has no list of coefficients", "a power series in t, or HAM for mass-action rates")
+
+    return [row.copy() for row in CASES.remember(("coefficients", _identity(case, key)), expand)]

@@ -1,0 +1,1 @@
+"""Many cases at once: a grid over two parameters, its cells, and the sweep that solves them."""

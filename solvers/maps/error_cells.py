@@ -1,0 +1,206 @@
+"""The cells of an error map: each is one case, measured against its reference."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.analysis import measures
+from solvers.kernel.lanes import WIDTH
+from solvers.kernel.norms import largest
+from solvers.maps.grid import Grid
+from solvers.maps.shared_references import shared_references
+from solvers.maps.sweep import Progress, Status
+from solvers.methods.base import Curves, Method
+from solvers.model.batch import Batch
+from solvers.model.parameters import Choice, refusal
+from solvers.reference.solution import References
+from solvers.support.arrays import Flags, Floats, Ints, Points
+
+DIVERGED_ABOVE = 100  # times the size of the solution
+_SPOT_CHECKS = 4
+_ORDERS_AT_ONCE = 12
+
+
+class SpotCheck(NamedTuple):
+    """How a few cells changed when SciPy gave their references."""
+
+    cells: int
+    difference: float
+    agrees: bool
+
+
+@dataclass(frozen=True)
+class ErrorCells:
+    grid: Grid
+    method_key: str
+    output: str = "all"
+    measure: str = "abs"
+    tolerance: float = measures.TOLERANCE.default
+
+    def __post_init__(self) -> None:
+        reactor = self.grid.case.reactor
+        Choice("map_method", "", dict.fromkeys(reactor.methods, "")).parse(self.method_key)
+        Choice("map_output", "", dict.fromkeys(["all", *(each.key for each in reactor.outputs)], "")).parse(self.output)
+        axes = (self.grid.x.parameter.key, self.grid.y.parameter.key)
+        if self.measure == "order" and ("order" in axes or not self.method.has_order):
+            problem = "cannot be used when order is an axis" if self.method.has_order else "needs a series"
+            others = ", ".join(key for key in measures.MEASURE.options if key != "order")
+            raise refusal("map_measure", "order", problem, others)
+
+    @property
+    def method(self) -> Method:
+        return self.grid.case.reactor.methods[self.method_key]
+
+    @property
+    def size(self) -> int:
+        return self.grid.size
+
+    @property
+    def chunk(self) -> int:
+        # Curves of a few megabytes, and an odd number of blocks so that rows do not share cache sets.
+        return WIDTH * (max(3, 160 // len(self.grid.case.reactor.outputs)) | 1)
+
+    @property
+    def highest_order(self) -> int:
+        return int(self.grid.case.reactor.numbers["order"].valid[1])
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        return self.grid.identity, self.method_key, self.output, self.measure, self.tolerance
+
+    @property
+    def _rows(self) -> slice:
+        keys = [each.key for each in self.grid.case.reactor.outputs]
+        return slice(None) if self.output == "all" else slice(keys.index(self.output), keys.index(self.output) + 1)
+
+    def solve(self, cells: Ints, effort: Status) -> tuple[Floats, Ints]:
+        values, statuses = np.empty(len(cells)), np.empty(len(cells), dtype=np.uint8)
+        with np.errstate(all="ignore"):
+            for members, batch in self.grid.cohorts(cells):
+                values[members], statuses[members] = self._solve_batch(cells[members], batch, effort)
+        return values, statuses
+
+    def _references(self, batch: Batch, at: Points, effort: Status) -> References:
+        problem = self.grid.case.reactor.problem
+        if effort < Status.VERY_STIFF:
+            return problem.solve_many(batch, at, stiff=effort == Status.STIFF)
+        return References.of([problem.solve_independently(batch.take([i]), at[:, [i]]) for i in range(batch.size)])
+
+    def _solve_batch(self, cells: Ints, batch: Batch, effort: Status) -> tuple[Floats, Ints]:
+        at = self.grid.case.reactor.problem.points(batch)
+        if self.measure == "residual":
+            return self._residual(batch, at)
+        truth = shared_references(self.grid, cells, batch, at, effort, partial(self._references, effort=effort))
+        known = np.isfinite(truth.accuracy)
+        if known.all():
+            return self._measured(batch, at, truth, effort)
+        values = np.full(batch.size, np.nan)
+        statuses = np.where(truth.unsolvable, Status.NO_REFERENCE, effort + 1).astype(np.uint8)
+        if (cases := np.flatnonzero(known)).size:
+            part = truth.take(cases)
+            values[cases], statuses[cases] = self._measured(batch.take(cases), at[:, cases], part, effort)
+        return values, statuses
+
+    def _residual(self, batch: Batch, at: Points) -> tuple[Floats, Ints]:
+        residual = self.method.residual(batch, at)
+        values = _unless_unbounded(largest(residual.values[self._rows]), residual.curves)
+        rounding = 1e-13 * largest(residual.rates)
+        statuses = np.select(
+            [~np.isfinite(values), values <= np.minimum(rounding, self.tolerance)],
+            [Status.DIVERGED, Status.BELOW_ACCURACY],
+            Status.OK,
+        )
+        return values, statuses.astype(np.uint8)
+
+    def _gaps(self, curves: Curves, truth: Floats) -> Floats:
+        gaps = curves.values[self._rows] - truth[self._rows]
+        return np.abs(gaps, out=gaps)
+
+    def _worst(self, curves: Curves, truth: Floats) -> Floats:
+        return _unless_unbounded(largest(curves.values[self._rows], truth[self._rows]), curves)
+
+    def _measured(self, batch: Batch, at: Points, truth: References, effort: Status) -> tuple[Floats, Ints]:
+        if self.measure in ("reach", "order"):
+            found = self._reach(batch, at, truth, effort) if self.measure == "reach" else self._order(batch, at, truth)
+            # Such a reference cannot tell whether the tolerance is met.
+            vague = truth.accuracy > self.tolerance
+            return np.where(vague, np.nan, found[0]), np.where(vague, Status.NO_REFERENCE, found[1]).astype(np.uint8)
+        curves = self.method.evaluate(batch, at)
+        values = worst = self._worst(curves, truth.values)
+        accuracy = truth.accuracy
+        if self.measure == "rel":
+            gaps = self._gaps(curves, truth.values)
+            values = _unless_unbounded(measures.relative_error(gaps, truth.values[self._rows]), curves)
+            accuracy = accuracy * np.where(worst > 0, values / worst, 1 / truth.size)
+        elif self.measure == "rms":
+            values = _unless_unbounded(measures.rms_error(self._gaps(curves, truth.values), at), curves)
+        statuses = error_statuses(values, worst, accuracy, truth.size, self.tolerance)
+        return np.where(statuses == Status.NO_REFERENCE, np.nan, values), statuses
+
+    def _reach(self, batch: Batch, at: Points, truth: References, effort: Status) -> tuple[Floats, Ints]:
+        def errors_at(cases: Ints, points: Floats) -> Floats:
+            part = batch.take(cases)
+            reference = self._references(part, points, effort).values
+            return self._gaps(self.method.evaluate(part, points), reference).max(axis=0)
+
+        curves = self.method.evaluate(batch, at)
+        values = measures.reach(at, self._gaps(curves, truth.values).max(axis=0), self.tolerance, errors_at, 3)
+        whole = values >= at[-1]
+        hidden_pole = np.isinf(_unless_unbounded(values, curves)) & whole
+        statuses = np.select([hidden_pole, whole], [Status.DIVERGED, Status.WHOLE_RANGE], Status.OK)
+        return np.where(hidden_pole, np.nan, np.maximum(values, 0.0)), statuses
+
+    def _order(self, batch: Batch, at: Points, truth: References) -> tuple[Floats, Ints]:
+        values, first = np.full(batch.size, np.nan), 1
+        while first <= self.highest_order and (cases := np.flatnonzero(np.isnan(values))).size:
+            # Most cells are settled at a low order, so the costly high ones are tried on the rest alone.
+            orders = range(first, min(3 * first + _ORDERS_AT_ONCE, self.highest_order + 1))
+            reference = truth.values[..., cases]
+            for order, curves in zip(orders, self.method.ladder(batch.take(cases), at[:, cases], orders), strict=True):
+                errors = self._worst(curves, reference)
+                values[cases[(errors <= self.tolerance) & np.isnan(values[cases])]] = order
+                if not np.isnan(values[cases]).any():
+                    break
+            first = orders[-1] + 1
+        return values, np.where(np.isnan(values), Status.NO_ORDER, Status.OK)
+
+    def inside(self, progress: Progress) -> Flags:
+        """The cells that meet the tolerance over the whole range."""
+        if self.measure == "reach":
+            return progress.statuses == Status.WHOLE_RANGE
+        numbered = (progress.statuses == Status.OK) | (progress.statuses == Status.BELOW_ACCURACY)
+        return numbered if self.measure == "order" else numbered & (progress.values <= self.tolerance)
+
+    def spot_check(self, progress: Progress) -> SpotCheck | None:
+        """Solve a few cells spread over the map again, with SciPy. The residual uses no reference."""
+        numbered = np.flatnonzero(np.isin(progress.statuses, (Status.OK, Status.BELOW_ACCURACY, Status.WHOLE_RANGE)))
+        if self.measure == "residual" or not numbered.size:
+            return None
+        # Steps of the golden ratio land in different rows and columns.
+        cells = np.unique(numbered[(np.arange(1, _SPOT_CHECKS + 1) * 0.618034 % 1 * numbered.size).astype(int)])
+        again, ours = self.solve(cells, Status.VERY_STIFF)[0], progress.values[cells]
+        compared = np.isfinite(again)
+        if not compared.any():
+            return None
+        gaps = np.abs(again - ours)[compared]
+        # The map may have been kept in single precision between steps, and a reach has three digits.
+        allowed = 2e-3 * np.abs(ours[compared]) + (self.tolerance / 100 if self.measure != "reach" else 0)
+        return SpotCheck(int(compared.sum()), float(gaps.max()), bool((gaps <= allowed).all()))
+
+
+def _unless_unbounded(values: Floats, curves: Curves) -> Floats:
+    """Infinity for a case that overflowed or has a pole."""
+    lost = np.isnan(values) if curves.unbounded is None else np.isnan(values) | curves.unbounded
+    return np.where(lost, np.inf, values)
+
+
+def error_statuses(values: Floats, absolute: Floats, accuracy: Floats, size: Floats, tolerance: float) -> Ints:
+    """Which errors are ordinary numbers. `accuracy` is the reference's, in the same measure as `values`."""
+    statuses = np.full(values.shape, Status.OK, dtype=np.uint8)
+    statuses[values <= accuracy] = Status.BELOW_ACCURACY
+    statuses[(values <= accuracy) & (accuracy > tolerance)] = Status.NO_REFERENCE
+    bounded = (absolute <= DIVERGED_ABOVE * size) | (absolute <= tolerance)
+    statuses[~bounded | np.isinf(values)] = Status.DIVERGED
+    return statuses

@@ -1,0 +1,54 @@
+"""Many cases of one system, for the vectorised methods."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from solvers.model.system import System
+from solvers.support.arrays import Floats, Ints, PerCase
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Cases of one system at one order. A value is one number for all of them, or an array."""
+
+    system: System
+    values: Mapping[str, Any]
+    size: int = 1
+
+    @property
+    def order(self) -> int:
+        return int(self.values["order"])
+
+    def column(self, key: str) -> PerCase:
+        return np.full(self.size, self.values[key], dtype=float)
+
+    def take(self, index: Ints | list[int]) -> Batch:
+        values = {key: v[index] if isinstance(v, np.ndarray) else v for key, v in self.values.items()}
+        return Batch(self.system, values, len(index))
+
+    def changed(self, **values: Any) -> Batch:
+        return replace(self, values={**self.values, **values})
+
+    def first(self) -> dict[str, Any]:
+        """The first case, in plain numbers."""
+        return {key: float(v[0]) if isinstance(v, np.ndarray) else v for key, v in self.values.items()}
+
+    def identity(self, keys: Iterable[str]) -> Hashable:
+        """Equal for batches with the same equations and the same values of these keys."""
+        values = ((key, self.values[key]) for key in keys)
+        plain = tuple((key, v.tobytes() if isinstance(v, np.ndarray) else v) for key, v in values)
+        return self.system.fingerprint, plain
+
+    @cached_property
+    def constants(self) -> Floats:
+        return self.system.constants(self.values, (self.size,))
+
+    @cached_property
+    def start(self) -> Floats:
+        return self.system.start(self.values, (self.size,))

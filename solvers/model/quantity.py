@@ -1,0 +1,18 @@
+"""Something that is drawn: an output, the axis, or a formula in the outputs."""
+
+from dataclasses import dataclass
+
+import sympy
+
+
+@dataclass(frozen=True)
+class Quantity:
+    key: str
+    symbol: str
+    meaning: str
+    # For a quantity derived from the outputs: its formula in states, definitions and parameters.
+    formula: sympy.Expr | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.symbol}, {self.meaning}" if self.meaning else self.symbol

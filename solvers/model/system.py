@@ -1,0 +1,133 @@
+"""A model stated once, in SymPy. Its formulas, its tape and its SciPy right-hand side come from here."""
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import sympy
+
+from solvers.kernel.functions import ON_ARRAYS, ON_FLOATS
+from solvers.kernel.tape import Tape, record
+from solvers.support.arrays import Floats, Points
+
+TIME = sympy.Symbol("t", real=True)
+
+
+def symbols(names: str) -> Any:
+    """Real symbols, named as the parameters' and outputs' keys."""
+    return sympy.symbols(names, real=True)
+
+
+def numeric(arguments: Sequence[sympy.Symbol], expressions: Sequence[sympy.Expr], module: str) -> Any:
+    """A Python function of `arguments`. The generated code holds our own names only, never a user's."""
+    ours = {symbol: sympy.Symbol(f"v{index}", real=True) for index, symbol in enumerate(arguments)}
+    renamed = [sympy.S(expression).xreplace(ours) for expression in expressions]
+    functions = dict(ON_FLOATS if module == "math" else ON_ARRAYS)
+    shared = partial(sympy.cse, order="none")  # the canonical order costs more than all the rest
+    return sympy.lambdify(list(ours.values()), renamed, [functions, module], cse=shared, docstring_limit=0)
+
+
+class Formulas:
+    """Expressions evaluated on arrays, which are looked up by their symbols' names."""
+
+    def __init__(self, expressions: Sequence[sympy.Expr]) -> None:
+        free = sorted({symbol for each in expressions for symbol in sympy.S(each).free_symbols}, key=str)
+        self._names = [symbol.name for symbol in free]
+        self._function = numeric(free, expressions, "numpy")
+
+    def __call__(self, values: Mapping[str, Any], shape: tuple[int, ...] = ()) -> Floats:
+        with np.errstate(all="ignore"):
+            rows = self._function(*(np.asarray(values[name], dtype=float) for name in self._names))
+        out = np.empty((len(rows), *shape))
+        for index, row in enumerate(rows):
+            out[index] = row
+        return out
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """D(state) = rate. D is d/dt for an initial-value problem; other reactors name their own operator."""
+
+    states: tuple[sympy.Symbol, ...]
+    equations: tuple[sympy.Expr, ...]
+    initial: tuple[sympy.Expr, ...] = ()
+    # Named parts of the equations, such as a reaction rate. Later ones may use earlier ones.
+    definitions: Mapping[sympy.Symbol, sympy.Expr] = field(default_factory=dict)
+
+    @property
+    def conditions(self) -> tuple[sympy.Expr, ...]:
+        """The values that pick one solution of the equations."""
+        return self.initial
+
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        """The keys of the parameters on which the solution depends."""
+        free = {symbol for each in (*self.rates, *self.conditions) for symbol in sympy.S(each).free_symbols}
+        return tuple(sorted(symbol.name for symbol in free - {TIME, *self.states}))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for systems with the same equations, however they were written."""
+        parts = type(self).__name__, self.states, self.rates, self.conditions
+        return hashlib.sha256(sympy.srepr(parts, order="none").encode()).hexdigest()
+
+    def written_out(self, expression: sympy.Expr) -> sympy.Expr:
+        for name, value in reversed(list(self.definitions.items())):
+            expression = expression.xreplace({name: value})
+        return expression
+
+    @cached_property
+    def rates(self) -> tuple[sympy.Expr, ...]:
+        return tuple(self.written_out(equation) for equation in self.equations)
+
+    @cached_property
+    def tape(self) -> Tape:
+        return record(self.states, TIME, self.rates)
+
+    @cached_property
+    def constants(self) -> Formulas:
+        return Formulas(self.tape.constants)
+
+    @cached_property
+    def start(self) -> Formulas:
+        return Formulas(self.initial)
+
+    @cached_property
+    def _rate_formulas(self) -> Formulas:
+        return Formulas(self.rates)
+
+    def with_states(self, values: Mapping[str, Any], at: Points, states: Floats) -> dict[str, Any]:
+        return {**values, TIME.name: at} | {s.name: row for s, row in zip(self.states, states, strict=True)}
+
+    def rate_values(self, values: Mapping[str, Any], at: Points, states: Floats) -> Floats:
+        return self._rate_formulas(self.with_states(values, at, states), states.shape[1:])
+
+    @cached_property
+    def parameters(self) -> tuple[sympy.Symbol, ...]:
+        """The parameters in the rates."""
+        free = {symbol for rate in self.rates for symbol in rate.free_symbols}
+        return tuple(sorted(free - {TIME, *self.states}, key=str))
+
+    @cached_property
+    def _scalar_rates(self) -> Any:
+        return numeric([TIME, *self.states, *self.parameters], self.rates, "math")
+
+    def right_hand_side(self, values: Mapping[str, float], undershoot: float = 0.0) -> Callable[[float, Floats], Any]:
+        """f(t, y) of one case for SciPy, straight from the equations and not from the tape.
+
+        A used-up species may come out below zero by less than `undershoot`. Under a root, it then counts as zero.
+        """
+        function = self._scalar_rates
+        numbers = [float(values[symbol.name]) for symbol in self.parameters]
+
+        def rates(time: float, state: Floats) -> Any:
+            try:
+                return np.array(function(float(time), *state.tolist(), *numbers), dtype=float)
+            except (ArithmeticError, ValueError):
+                barely = (state < 0) & (state > -undershoot)
+                return rates(time, np.where(barely, 0.0, state)) if barely.any() else np.full(len(state), np.nan)
+
+        return rates

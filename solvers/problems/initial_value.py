@@ -1,0 +1,80 @@
+"""Initial-value problems: y' = F(t, y) from t = 0."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.methods.base import Method
+from solvers.methods.multistage import Multistage
+from solvers.methods.pade import Pade
+from solvers.methods.taylor import Taylor, natural_unit
+from solvers.model.batch import Batch
+from solvers.model.equations import Equations, Values
+from solvers.model.parameters import Choice
+from solvers.model.quantity import Quantity
+from solvers.model.system import System
+from solvers.problems.problem import ERROR_POINTS, Problem
+from solvers.reference.forcing import stops
+from solvers.reference.initial_value import checked_reference, compiled_reference
+from solvers.reference.solution import Reference, References
+from solvers.support.arrays import PerCase, Points
+
+TIME_AXIS = Quantity("t", "t", "time")
+MAX_HORIZON = 1e4
+MAP_BASIS = "a Taylor integrator run at two orders and tolerances, good to about 10⁻¹⁰; stiff cells by SciPy"
+TIME_SCALE = Choice("time_axis", "Time axis", {"auto": "Automatic", "linear": "Linear", "log": "Logarithmic"})
+_MANY_SCALES, _MANY_DECADES = 30, 1e4  # of the range, in units of the first transient
+
+
+class InitialValueProblem(Problem):
+    axis, axis_limit, map_basis = TIME_AXIS, MAX_HORIZON, MAP_BASIS
+    other_inputs: tuple[str, ...] = ("t_end",)
+
+    def __init__(self, equations: System | Equations, series: Sequence[Method] = (Taylor(),)) -> None:
+        super().__init__(equations, (*series, Pade(), Multistage()))
+
+    def end(self, batch: Batch) -> PerCase:
+        return batch.column("t_end")
+
+    def solve(self, batch: Batch, at: Points) -> Reference:
+        return checked_reference(batch, at, float(self.end(batch)[0]))
+
+    def solve_many(self, batch: Batch, at: Points, stiff: bool = False) -> References:
+        return compiled_reference(batch, at, stiff)
+
+    def adapted(self, integrator: Method) -> Method:
+        return integrator
+
+
+class MultiscaleProblem(InitialValueProblem):
+    """One whose time scales are not known in advance, so that its points follow the solution. It takes TIME_SCALE."""
+
+    axis_limit = 1e15
+    other_inputs = ("t_end", TIME_SCALE.key)
+
+    def log_axis(self, values: Values) -> bool:
+        if values["time_axis"] != "auto":
+            return bool(values["time_axis"] == "log")
+        return bool(
+            values["t_end"]
+            > _MANY_DECADES * natural_unit(Batch(self.equations.for_values(values), values), np.ones(1))[0]
+        )
+
+    def _early_points(self, batch: Batch, count: int) -> Points:
+        """Logarithmically spaced, from well inside the first transient. Zeros where even points resolve that."""
+        end, unit = self.end(batch), natural_unit(batch, np.ones(batch.size))
+        first = 10 ** np.floor(np.log10(np.clip(unit / 100, end * 1e-20, end / 1e3)))
+        wanted = (end > _MANY_SCALES * unit) | (batch.values["time_axis"] == "log")
+        return np.geomspace(first, end, count + 1)[:-1] * wanted
+
+    def points(self, batch: Batch, count: int = ERROR_POINTS) -> Points:
+        even, early = super().points(batch, count), self._early_points(batch, count - 1)
+        return np.sort(np.vstack([even, early]), axis=0) if early.any() else even
+
+    def plot_points(self, batch: Batch) -> Points:
+        # An oscillation needs more points than a decay: a few for each of the solution's own time scales.
+        end, on_log_axis = float(self.end(batch)[0]), self.log_axis(batch.values)
+        scales = 0.0 if on_log_axis else end / natural_unit(batch, np.ones(1))[0]
+        even = super().points(batch, 1 + (256 if scales < 20 else 512 if scales < 100 else 1024))
+        early = self._early_points(batch, 256 * on_log_axis)
+        return np.unique([*even[:, 0], *early[:, 0], *self.points(batch)[:, 0], *stops(batch, end)[:200]])[:, None]

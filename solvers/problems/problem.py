@@ -1,0 +1,81 @@
+"""What every kind of problem supplies."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from solvers.methods.base import Method
+from solvers.model.batch import Batch
+from solvers.model.equations import Equations, Values
+from solvers.model.quantity import Quantity
+from solvers.model.system import System
+from solvers.reference.solution import Reference, References
+from solvers.support.arrays import PerCase, Points
+from solvers.support.memo import CASES
+
+ERROR_POINTS = 65
+
+
+class Problem(ABC):
+    """A kind must give its axis and `solve`. The rest makes it faster, or its points better placed."""
+
+    axis: Quantity
+    axis_limit: float  # the last point that may be asked for
+    map_basis: str  # what a map's references are, in words
+    # Keys that the solution or its points depend on, although the system's formulas do not name them.
+    other_inputs: tuple[str, ...] = ()
+
+    def __init__(self, equations: System | Equations, methods: Sequence[Method]) -> None:
+        self.equations = equations if isinstance(equations, Equations) else Equations(equations)
+        self.methods: Mapping[str, Method] = {method.key: method for method in methods}
+
+    @abstractmethod
+    def end(self, batch: Batch) -> PerCase:
+        """Of the axis, which starts at zero."""
+
+    @abstractmethod
+    def solve(self, batch: Batch, at: Points) -> Reference:
+        """The true solution of one case, checked by a second route."""
+
+    def solve_many(self, batch: Batch, at: Points, stiff: bool = False) -> References:
+        """The same for a map's cases. Those that need more work are left out, unless it is asked for."""
+        return References.of([self.solve(batch.take([case]), at[:, [case]]) for case in range(batch.size)])
+
+    def solve_independently(self, batch: Batch, at: Points) -> Reference:
+        """One case by another route than `solve_many`: its spot check, and its last resort."""
+        return self.reference(batch, at)
+
+    def inputs(self, system: System) -> tuple[str, ...]:
+        """The keys on which the reference depends."""
+        return (*system.inputs, *self.other_inputs)
+
+    @cached_property
+    def controls(self) -> frozenset[str]:
+        """The keys that tune a method."""
+        return frozenset(key for method in self.methods.values() for key in method.controls)
+
+    def reference(self, batch: Batch, at: Points) -> Reference:
+        """`solve`, memoised. Its arrays are read-only."""
+        key = type(self), batch.identity(self.inputs(batch.system)), at.tobytes()
+        return CASES.remember(key, lambda: self.solve(batch, at))
+
+    def points(self, batch: Batch, count: int = ERROR_POINTS) -> Points:
+        """Where errors are measured."""
+        return np.linspace(0.0, 1.0, count)[:, None] * self.end(batch)
+
+    def plot_points(self, batch: Batch) -> Points:
+        """A finer set for one case, which holds all of `points`."""
+        return np.unique(self.points(batch, 4 * ERROR_POINTS - 3))[:, None]
+
+    def log_axis(self, values: Values) -> bool:
+        return False
+
+    def landmarks(self, values: Values) -> Mapping[str, float]:
+        """Places on the axis that a figure should mark, by their labels."""
+        return {}
+
+    def adapted(self, integrator: Method) -> Method | None:
+        """A method for initial-value problems as it applies to this kind, if it does."""
+        return None

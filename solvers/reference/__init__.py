@@ -1,0 +1,1 @@
+"""True solutions, each with a measured accuracy."""

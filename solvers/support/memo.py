@@ -1,0 +1,104 @@
+"""Results kept in this process, bounded in bytes and safe under threads."""
+
+import sys
+import threading
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import is_dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from cachetools import LRUCache
+
+T = TypeVar("T")
+_ENTRY_BYTES = 500  # the bookkeeping around a value
+
+
+def _leaves(value: object) -> Iterator[object]:
+    if isinstance(value, dict):
+        value = list(value.values())
+    elif is_dataclass(value):
+        value = list(vars(value).values())
+    if isinstance(value, list | tuple):
+        for part in value:
+            yield from _leaves(part)
+    else:
+        yield value
+
+
+def size_of(value: object) -> int:
+    """In bytes. A view counts as the whole array that it keeps alive."""
+    owners = (each.base if isinstance(getattr(each, "base", None), np.ndarray) else each for each in _leaves(value))  # type: ignore[attr-defined]
+    distinct = {id(each): each for each in owners}.values()
+    return sum(each.nbytes + 128 if isinstance(each, np.ndarray) else sys.getsizeof(each) + 8 for each in distinct)
+
+
+class Memo:
+    """The least recently used results go first. With `read_only`, writing to a kept array is an error."""
+
+    def __init__(self, most_bytes: int, read_only: bool = True) -> None:
+        self._entries: LRUCache[Hashable, tuple[Any, int]] = LRUCache(most_bytes, getsizeof=lambda entry: entry[1])
+        self._changed = threading.Condition()
+        self._under_way: set[Hashable] = set()
+        self._read_only = read_only
+        self.enabled = True
+
+    @property
+    def bytes_held(self) -> int:
+        return int(self._entries.currsize)
+
+    def recall(self, key: Hashable) -> Any:
+        """The value, or None."""
+        with self._changed:
+            entry = self._entries.get(key) if self.enabled else None
+        return entry and entry[0]
+
+    def keep(self, key: Hashable, value: object) -> None:
+        if not self.enabled:
+            return
+        for leaf in _leaves(value) if self._read_only else ():
+            if isinstance(leaf, np.ndarray):
+                leaf.flags.writeable = False
+        size = size_of((key, value)) + _ENTRY_BYTES
+        with self._changed:
+            if size <= self._entries.maxsize:
+                self._entries[key] = value, size
+
+    def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Threads that ask for one key at once wait for the first, rather than all computing it."""
+        if not self.enabled:
+            return compute()
+        with self._changed:
+            while key in self._under_way:
+                self._changed.wait()
+            if (entry := self._entries.get(key)) is not None:
+                return entry[0]
+            self._under_way.add(key)
+        try:
+            value = compute()
+            self.keep(key, value)
+            return value
+        finally:
+            with self._changed:
+                self._under_way.remove(key)
+                self._changed.notify_all()
+
+    def clear(self) -> None:
+        with self._changed:
+            self._entries.clear()
+
+
+# Apart, so that a few maps cannot push out every single case.
+CASES = Memo(24_000_000)
+MAPS = Memo(64_000_000, read_only=False)  # the kernels would copy a read-only array
+
+
+@contextmanager
+def bypassed() -> Iterator[None]:
+    """Solve everything afresh, in every thread of this process. For benchmarks and tests."""
+    before = CASES.enabled, MAPS.enabled
+    CASES.enabled = MAPS.enabled = False
+    try:
+        yield
+    finally:
+        CASES.enabled, MAPS.enabled = before

@@ -1,0 +1,136 @@
+"""Every preset, tab and figure of every page, through the callback route."""
+
+import re
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+from dashboard.links.query import query_of
+from dashboard.links.reading import read_link
+from dashboard.pages.catalogue import PAGES
+from dashboard.pages.cstr import notes as cstr_notes
+from solvers.reactors import cstr
+from tests.helpers import random_slider_values
+from tests.web import ask, ask_until_done
+
+PRESETS = [(key, preset) for key, page in PAGES.items() for preset in (*page.presets, *page.paper_figures)]
+COARSE = {key: "map_n=2" if page.heavy else "map_n=5" for key, page in PAGES.items()}
+
+
+def drawn(client, channel, key, query):
+    reply = ask_until_done(client, channel, page=key, query=query, link=query)
+    assert "failed" not in reply, (query, reply["failed"])
+    return reply
+
+
+@pytest.mark.parametrize(("key", "preset"), PRESETS, ids=lambda each: getattr(each, "label", each))
+def test_a_preset_is_a_valid_view_that_shows_its_figure(client, key, preset):
+    view = read_link(PAGES[key].schema, preset.query).strict()
+    assert drawn(client, "main", key, view.query)["headline"]["verdict"]
+    if preset.figure:
+        assert client.get(f"/api/{key}/figure.csv?{view.query}&figure={preset.figure}").text.count("\n") > 20
+
+
+@pytest.mark.parametrize(("key", "tab"), [(key, tab.key) for key, page in PAGES.items() for tab in page.tabs])
+def test_a_tabs_figures_are_valid_plotly_and_its_links_are_valid_views(client, key, tab):
+    query = f"tab={tab}&{COARSE[key]}"
+    replies = [drawn(client, channel, key, query) for channel in ("tab", "main", "map")]
+    for figure in (each for reply in replies for each in reply.get("figures", {}).values()):
+        layout = go.Figure(figure["plot"]).layout
+        assert all([layout.title.text, layout.yaxis.title.text, "=" in layout.annotations[0].text])
+    for link in re.findall(r"\]\(\?([^#)]*)#figure-([\w-]+)\)", " ".join(replies[0]["blocks"].values())):
+        read_link(PAGES[key].schema, link[0]).strict()
+        assert link[1] in PAGES[key].figures
+
+
+@pytest.mark.parametrize("key", [key for key, page in PAGES.items() if not page.heavy])
+def test_the_sliders_whole_range_on_every_tab(client, key):
+    page, random = PAGES[key], np.random.default_rng(12)
+    reactor = page.reactor_for(None)
+    for trial in range(3 * len(page.tabs)):
+        values = random_slider_values(reactor, random)
+        methods = ",".join(name for name in reactor.methods if random.random() < 0.6)
+        x, y = random.choice(list(reactor.numbers), 2, replace=False)
+        measure = random.choice(["abs", "rel", "rms", "residual", "reach"])
+        options = {"methods": methods, "map_x": x, "map_y": y, "map_n": 3, "map_measure": measure, "family": x}
+        options |= {"tab": page.tabs[trial % len(page.tabs)].key, "pin": "default"}
+        query = query_of({name: str(value) for name, value in (values | options).items()})
+        for channel in ("main", "map", "tab"):
+            assert "blocks" in (reply := drawn(client, channel, key, query)) or reply["figures"]
+
+
+EXTREMES = [
+    (key, p.key, end)
+    for key, page in PAGES.items()
+    if page.reactor_for(None).methods
+    for p in page.reactor_for(None).parameters
+    for end in p.valid
+]
+
+
+@pytest.mark.parametrize(("key", "name", "value"), EXTREMES)
+def test_the_ends_of_each_valid_range(client, key, name, value):
+    query = query_of({name: repr(value), "methods": ",".join(PAGES[key].reactor_for(None).methods)})
+    assert drawn(client, "main", key, query)["headline"]["verdict"]
+    assert drawn(client, "tab", key, query)["blocks"]
+
+
+@pytest.mark.parametrize(
+    ("key", "label", "words"),
+    [
+        ("cstr", "Past the radius", "diverges"),
+        ("cstr", "Three steady states", "unstable saddle"),
+        ("cstr", "Thermal ignition", "Folds at"),
+        ("cstr", "Oscillation", "No steady state is stable"),
+        ("fixed-bed", "Ahead of the front", "RDTM stay within 0.001 all the way"),
+        ("batch", "Better ħ and β", "HAM stays within 0.001 all the way"),
+        ("reverse-flow-cycle", "A lit bed", "the bed stays lit"),
+        ("reverse-flow-cycle", "Cold start", "does not light"),
+        ("reverse-flow-cycle", "Too lean", "does not stay lit"),
+        ("reverse-flow-cycle", "Never settling", "does not settle"),
+    ],
+)
+def test_a_preset_shows_what_its_name_says(client, key, label, words):
+    query = next(each.query for each in PAGES[key].presets if each.label == label) + "&tab=steady" * (key == "cstr")
+    assert words in str([drawn(client, channel, key, query) for channel in ("main", "tab")])
+
+
+def test_the_explanation_of_table_1():
+    misfits = cstr_notes.table_misfits()
+    runge_kutta = misfits[cstr.TABLE_RUNGE_KUTTA_MODEL]
+    assert max(runge_kutta["X", "rk"], runge_kutta["Y", "rk"]) < 1.15e-7
+    assert misfits[cstr.TABLE_AGM_MODEL]["X", "agm"] < 6.5e-7
+    assert min(own["Y", "agm"] for own in misfits.values()) > 1e-5
+    assert min(misfits[model]["Y", "rk"] for model in (cstr.CORRECTED, cstr.AS_PRINTED)) > 1e-4
+
+
+@pytest.mark.parametrize(
+    ("key", "query", "words"),
+    [
+        ("cstr", "tab=notes", ["0.1342262", "0.427", "0.4721429", "0.530947229"]),
+        ("cstr", "tab=equations", ["0.4721428882", "a_{\\mathrm{1}}"]),
+        ("cstr", "tab=steady&alpha0=200&K0=5&beta=0&Xf=10", ["0.40039406", "unstable saddle"]),
+        ("fixed-bed", "tab=equations&profile=hot-spot&x=0.6&order=6", ["The two agree"]),
+        ("fixed-bed", "tab=equations&variant=printed", ["As printed, the two differ"]),
+        ("batch", "", ["t = 1.348", "0.367879"]),
+        ("batch", "t_end=1", ["no peak"]),
+        ("batch", "tab=notes", ["error in A, B and C is 235", "3.32×10⁻⁴"]),
+        ("reverse-flow", "tab=notes", ["0.8644423726", "0.8583582510", "6.1×10⁻⁴"]),
+        ("model", "", ["(DTM)", "(ADM)", "(AGM)"]),
+    ],
+)
+def test_what_the_text_says(client, key, query, words):
+    text = " ".join(drawn(client, "tab", key, query)["blocks"].values())
+    assert [each for each in words if each not in text] == []
+
+
+def test_a_map_that_fails_everywhere_says_so(client):
+    reply = drawn(client, "map", "batch", "map_method=taylor&map_n=5")
+    assert reply["figures"]["map"]["plot"]["layout"]["annotations"][1]["text"] == "Every cell failed: diverged."
+
+
+def test_the_search_for_hbar_shows_its_gain(client):
+    reply = ask(client, "action", page="batch", query="k1=0.4", name="tune")
+    assert re.search(r"goes from 0\.0\d+ to .*times smaller", reply["outcome"])
+    assert read_link(PAGES["batch"].schema, reply["link"]).strict().case.departures.keys() == {"k1", "hbar", "beta"}
