@@ -30,6 +30,9 @@ def _assets_version() -> str:
 
 
 class _Atlas(dash.Dash):
+    def enable_pages(self) -> None:
+        """Leaves Dash's router out; see `registry`."""
+
     def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
         # Dash's router would set the title, but only once the scripts have run.
         return super().interpolate_index(**parts | {"title": (registry.requested() or {}).get("title", self.title)})
@@ -66,7 +69,7 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
     public, routed = app.config.requests_pathname_prefix, app.config.routes_pathname_prefix
     registry.register_pages()
     app.index_string = document(public, _assets_version(), metadata.version("plotly"))
-    app.layout = frame()
+    app.layout = frame  # a function, since Dash takes an empty component for no layout
     _register_callbacks(app)
     server.register_blueprint(api.blueprint(settings, public), url_prefix=routed.rstrip("/"))
 
