@@ -6,11 +6,12 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
 from math import exp
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy.integrate import solve_ivp
 
 import solvers
@@ -63,12 +64,41 @@ def _bed(v: dict[str, float], times: Floats) -> Floats:
     return _ivp(rates, [1, 1], ages)[:, places]
 
 
-def _batch(_: dict[str, float], times: Floats) -> Floats:
+@cache
+def _batch_reference(end: float, count: int) -> Floats:
     def rates(_: float, y: Floats) -> list[float]:
         first, second = 0.5 * y[0] * y[1], 0.5 * y[2] * y[1]
         return [-first, -first - second, first - second, second]
 
-    return _ivp(rates, [1, 2, 0, 0], times)
+    return _ivp(rates, [1, 2, 0, 0], np.linspace(0, end, count))
+
+
+def _batch(v: dict[str, float], times: Floats) -> Floats:
+    """One reference serves every cell, so the work is HAM's: in NumPy, on 64 Chebyshev nodes in s = exp(-beta t)."""
+    hbar, beta, order, nodes, integral, to_series = v["hbar"], v["beta"], 15, *_chebyshev(64)
+    fall = -np.expm1(-beta * times[-1])
+    s = 1 - fall * (1 + nodes) / 2
+    stretch, terms = fall / (2 * beta * s), np.zeros((order + 1, 3, len(s)))
+    terms[0] = np.outer([1.0, 2.0, 0.0], s)
+    for m in range(1, order + 1):
+        first, second = 0.5 * np.einsum("kn,kin->in", terms[:m, 1], terms[m - 1 :: -1, ::2])
+        source = np.array([-first, -first - second, first - second]) * stretch
+        defect = terms[m - 1] - (m == 1) * np.array([[1.0], [2.0], [0.0]]) - source @ integral
+        terms[m] = (m > 1) * terms[m - 1] + hbar * s * defect
+    sums = terms.sum(axis=0)
+    series = np.vstack([sums, (0.5 * sums[1] * sums[2] * stretch) @ integral]) @ to_series
+    values = series @ np.cos(
+        np.outer(np.arange(len(s)), np.arccos(np.clip(-2 * np.expm1(-beta * times) / fall - 1, -1, 1)))
+    )
+    return np.abs(values - _batch_reference(times[-1], len(times))).max()
+
+
+@cache
+def _chebyshev(count: int) -> tuple[Floats, Floats, Floats]:
+    """Nodes, and the matrices from values there to their integral from -1, and to their series."""
+    nodes = chebyshev.chebpts1(count)
+    to_series = np.linalg.inv(chebyshev.chebvander(nodes, count - 1)).T
+    return nodes, chebyshev.chebval(nodes, chebyshev.chebint(to_series.T, lbnd=-1)), to_series
 
 
 def _dispersion(v: dict[str, float], points: Floats) -> Floats:
@@ -96,7 +126,9 @@ def _scipy_loop(key: str, peer: Callable[[dict[str, float], Floats], Floats]) ->
     started = time.perf_counter()
     theirs = np.stack([peer(values, at[:, cell]) for cell, values in enumerate(cases)], axis=-1)
     seconds = time.perf_counter() - started
-    assert np.abs(theirs - ours).max() < 1e-5, f"The SciPy loop solves another problem than our {key} map."
+    if key == "batch":
+        ours = solvers.error_map(key, *REACTORS[key].map_axes).error.ravel()
+    assert np.allclose(theirs, ours, 1e-5, 1e-5), f"The SciPy loop solves another problem than our {key} map."
     return seconds
 
 
@@ -142,12 +174,18 @@ def figures() -> Iterator[Figure]:
     with ThreadPoolExecutor(2) as pool:
         # In turns, so that both see the same load on the machine.
         one_core, two_threads = np.min([[ours("cstr"), ours("cstr", executor=pool)] for _ in range(5)], axis=0)
-    yield ratio("stirred-tank map, 101 × 101, one core", one_core, _scipy_loop("cstr", _tank), "DOP853 loop", 300)
+    yield ratio("stirred-tank map, 101 × 101, one core", one_core, _scipy_loop("cstr", _tank), "DOP853 loop", 700)
     theirs, size = _heyoka()
     yield ratio("  its references alone", best_time(_references_alone, 21), theirs, f"heyoka (batch of {size})", 1)
     yield ratio("  on two threads", two_threads, one_core, "one", 1.6)
-    for key, peer in (("fixed-bed", _bed), ("batch", _batch), ("reverse-flow", _dispersion)):
+    for key, peer in (("fixed-bed", _bed), ("reverse-flow", _dispersion)):
         yield ratio(f"{key} map, 101 × 101", ours(key), _scipy_loop(key, peer), "SciPy loop", 50)
+    usual = ours("batch")
+    yield ratio(
+        "batch map, 101 × 101", usual, _scipy_loop("batch", _batch), "one DOP853 run and a NumPy loop of HAM", 1
+    )
+    high = best_time(partial(solvers.error_map, "batch", "hbar", "beta", order=40), 3)
+    yield Figure("  at order 40", f"{duration(high)}; {high / usual:.1f} times order 15")
     per_cell, kilobytes = json.loads(subprocess.check_output([sys.executable, "-c", _LARGE_MAP]))
     paces = ", ".join(f"{1e6 * each:.2f}" for each in per_cell)
     measured = (

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.analysis.comparison import Comparison
-from solvers.analysis.measures import MEASURE, TOLERANCE
+from solvers.analysis.measures import MEASURE, TOLERANCE, TOLERANCE_KIND, Tolerance
 from solvers.analysis.result import Result, checked_points, result_of
 from solvers.analysis.series import series_coefficients
 from solvers.analysis.steady import SteadyState, steady_states_of
@@ -58,6 +58,14 @@ def case_of(reactor: str, parameters: Values | None, more: Values) -> Case:
     return Case.default(reactor_named(reactor, None if text is None else str(text))).changed(given)
 
 
+def _case_and_tolerance(reactor: str, given: dict[str, object], tol: object, kind: object) -> tuple[Case, Tolerance]:
+    as_in_links = given.pop(TOLERANCE_KIND.key, TOLERANCE_KIND.default)
+    case = case_of(reactor, given, {})
+    if kind is not None and "tol_kind" in case.values:  # a typed model's own parameter
+        case, kind = case.changed({"tol_kind": kind}), None
+    return case, Tolerance.parsed(tol, as_in_links if kind is None else kind)
+
+
 def method_keys(reactor: Reactor, methods: str | Sequence[str] | None, key: str = "methods") -> list[str]:
     if methods is None:
         return list(reactor.default_methods)
@@ -82,6 +90,7 @@ def solve(
     methods: str | Sequence[str] | None = None,
     at: ArrayLike | None = None,
     tol: float = TOLERANCE.default,
+    tol_kind: str | None = None,
     **values: object,
 ) -> Result:
     """Compare approximations with the reference for one case.
@@ -91,15 +100,16 @@ def solve(
         solve("cstr", {"order": 12}, at=[0.28, 0.56], tol=1e-6)
         solve("model", equations="A -> B ; k\\nA(0) = 1\\nk = 2", t_end=3)
 
-    Missing parameters take their defaults. Bad input raises InputError.
+    `tol_kind` is "abs", the default, or "rel", for each output against its own largest size. Missing parameters take
+    their defaults. Bad input raises InputError.
     """
-    case = case_of(reactor, parameters, values)
-    keys, tolerance = method_keys(case.reactor, methods), TOLERANCE.parse(tol)
+    case, tolerance = _case_and_tolerance(reactor, {**(parameters or {}), **values}, tol, tol_kind)
+    keys = method_keys(case.reactor, methods)
     points = None if at is None else checked_points(case.reactor, at)
 
     def compare() -> Result:
         comparison = Comparison(case, keys)
-        return result_of(comparison, judge(comparison, tolerance), tolerance, points)
+        return result_of(comparison, judge(comparison, tolerance), points)
 
     identity = "result", case.identity, tuple(keys), tolerance, None if points is None else points.tobytes()
     return CASES.remember(identity, compare).copy()
@@ -126,6 +136,7 @@ def error_map(
     output: str = "all",
     measure: str = "abs",
     tol: float = TOLERANCE.default,
+    tol_kind: str | None = None,
     executor: Executor | None = None,
     progress: Callable[[int], object] | None = None,
     **values: object,
@@ -135,12 +146,13 @@ def error_map(
         error_map("cstr", "alpha0", "gamma")
         error_map("batch", "k1", "order", x_range=(0.1, 2), measure="reach", executor=ThreadPoolExecutor(2))
 
+    With `tol_kind="rel"` every measure counts each output against its own largest size.
     Ranges and scales default to the sliders'. `progress` is called with the number of cells just finished.
     """
-    case = case_of(reactor, parameters, values)
+    case, tolerance = _case_and_tolerance(reactor, {**(parameters or {}), **values}, tol, tol_kind)
     grid = _grid(case, n, (x, x_range, x_scale), (y, y_range, y_scale))
     key = _one_method(case, method)
-    job = ErrorCells(grid, key, output, MEASURE.parse(measure), TOLERANCE.parse(tol))
+    job = ErrorCells(grid, key, output, MEASURE.parse(measure), tolerance)
     done = sweep.remembered(job, executor, progress)
     fields: tuple[np.ndarray, ...] = (done.values, sweep.STATUS_NAMES[done.statuses], job.inside(done))
     return ErrorMap(grid.x.values, grid.y.values, *(each.reshape(job.grid.shape) for each in fields))

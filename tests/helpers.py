@@ -1,5 +1,6 @@
 import numpy as np
 
+import solvers
 from solvers.api import case_of
 from solvers.model.batch import Batch
 from solvers.model.system import System, symbols
@@ -34,3 +35,16 @@ def random_slider_values(reactor, random):
         value = low * (high / low) ** share if each.log else low + (high - low) * share
         values[each.key] = round(value) if each.integer else min(max(value, low), high)
     return values | {choice.key: str(random.choice(list(choice.options))) for choice in reactor.choices}
+
+
+def typed(text, parameters=None, **options):
+    """Solve a model whose lines are separated by " | "."""
+    return solvers.solve("model", {"equations": text.replace(" | ", "\n"), **(parameters or {})}, **options)
+
+
+def cell(text, x, y, **options):
+    """The cell of a map that lies at the model's own values."""
+    text = text.replace(" | ", "\n")
+    own = case("model", equations=text)
+    ranges = {f"{name}_range": (own[key], 1.1 * own[key]) for name, key in (("x", x), ("y", y))}
+    return solvers.error_map("model", x, y, equations=text, n=2, **ranges, **options).error[0, 0]

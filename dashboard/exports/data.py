@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.figures.chart import Columns
-from dashboard.figures.maps import cell_columns
+from dashboard.figures.maps import cell_columns, off_scale_warnings
 from dashboard.links.options import error_cells
 from dashboard.results.study import Study
 from solvers.analysis.result import Result, result_of
@@ -49,7 +49,7 @@ def as_csv(columns: Columns) -> bytes:
 
 
 def _result(study: Study) -> Result:
-    return result_of(study.comparison, study.verdict, study.view["tol"], study.view.values.get("at") or None)
+    return result_of(study.comparison, study.verdict, study.view.values.get("at") or None)
 
 
 def curves_data(study: Study) -> dict[str, Any]:
@@ -61,7 +61,12 @@ def curves_data(study: Study) -> dict[str, Any]:
         "warnings": result.warnings,
         "verdict": result.verdict,
         "errors": result.errors,
-        "reference": {"method": result.reference_method, "accuracy": result.reference_accuracy},
+        "relative_errors": result.relative_errors,
+        "reference": {
+            "method": result.reference_method,
+            "accuracy": result.reference_accuracy,
+            "accuracies": result.reference_accuracies,
+        },
     }
 
 
@@ -86,13 +91,21 @@ def grid_data(grid: Grid, progress: Progress, name: str) -> dict[str, Any]:
 def map_data(study: Study) -> dict[str, Any]:
     job = error_cells(study.view)
     progress = study.swept(job)
-    about = {"method": job.method_key, "output": job.output, "measure": job.measure, "tolerance": job.tolerance}
-    return grid_data(job.grid, progress, "error") | about | {"share_inside": job.inside(progress).mean()}
+    about = {
+        "method": job.method_key,
+        "output": job.output,
+        "measure": job.measure_name,
+        "tolerance": job.tolerance.value,
+        "tolerance_kind": study.view["tol.kind"],
+    }
+    found = grid_data(job.grid, progress, "error")
+    found["warnings"] += off_scale_warnings(progress)
+    return found | about | {"share_inside": job.inside(progress).mean()}
 
 
 def map_columns(study: Study) -> Columns:
     job = error_cells(study.view)
-    return cell_columns(job.grid, study.swept(job), job.measure)
+    return cell_columns(job.grid, study.swept(job), job.measure_name)
 
 
 def coefficient_columns(study: Study, method: str) -> Columns:

@@ -40,10 +40,11 @@ def comparison_script(study: Study) -> str:
 family = {{value: solve({{**parameters, {view["family"]!r}: value}}) for value in {family_values(view)!r}}}
 print("Largest errors in the family:", {{value: member.errors for value, member in family.items()}})
 """
-    return f"""{header(study)}
+    return f"""{header(study)}tolerance = {{"tol": {view["tol"]!r}, "tol.kind": {view["tol.kind"]!r}}}
+
 
 def solve(values):
-    return solvers.solve({key!r}, values, methods={list(view["methods"])!r}, tol={view["tol"]!r})
+    return solvers.solve({key!r}, values, methods={list(view["methods"])!r}, **tolerance)
 
 
 result = solve(parameters)
@@ -53,7 +54,7 @@ for name, outputs in result.curves.items():
 {pinned}{family if family_values(view) else ""}
 errors = solvers.error_map(
     {key!r}, {grid_arguments(job.grid)}
-    method={job.method_key!r}, output={job.output!r}, measure={job.measure!r}, tol={job.tolerance!r},
+    method={job.method_key!r}, output={job.output!r}, measure={job.measure!r}, **tolerance,
 )
 print("Share of the map within the tolerance:", errors.inside.mean())
 """

@@ -7,6 +7,7 @@ import numpy as np
 from dashboard.figures import axes, style
 from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
 from dashboard.figures.curves import along_axis, error_axis, floored, mark_limits, mark_tolerance
+from dashboard.links.options import tolerance_of
 from dashboard.results import cache
 from dashboard.results.study import Study
 from dashboard.text.symbols import parameter_line
@@ -19,12 +20,12 @@ from solvers.support.words import listed, sentence_case
 def orders_chart(study: Study) -> Chart:
     view, comparison, reactor = study.view, study.comparison, study.view.reactor
     orders = range(1, max(int(min(reactor.numbers["order"].slider[1], 30)), view["order"]) + 1)
-    lines, keys, met, unmet = [], [], [], []
+    lines, keys, met, unmet, relative = [], [], [], [], tolerance_of(view).relative
     for marker, (key, method) in zip(style.MARKERS, reactor.methods.items(), strict=False):
         if not method.has_order:
             continue
-        identity = ("orders", view.case.changed({"order": 1}).identity, key, orders[-1])
-        errors = cache.remember(identity, partial(errors_by_order, comparison, key, orders))
+        identity = ("orders", view.case.changed({"order": 1}).identity, key, orders[-1], relative)
+        errors = cache.remember(identity, partial(errors_by_order, comparison, key, orders, relative))
         stroke = style.method_stroke(key, style.INK, marker)
         lines.append(Line(f"error_{key}", np.array(orders, dtype=float), errors, stroke, method.label))
         keys.append(Key(sentence_case(method.label), stroke))
@@ -33,16 +34,16 @@ def orders_chart(study: Study) -> Chart:
             met.append(f"{method.label} at order {orders[enough[0]]}")
         else:
             unmet.append(method.label)
-    accuracy = comparison.reference.accuracy
+    accuracy = comparison.accuracies(relative)[-1]
     shown = [line._replace(y=floored(line.y, accuracy)) for line in lines]
-    y = error_axis(view, comparison, [line.y for line in shown], "largest absolute error")
+    y = error_axis(view, comparison, [line.y for line in shown], largest=True)
     chart = Chart(
         title=f"{reactor.name}: error against order",
         x=Axis("order", (0.5, orders[-1] + 0.5), integer=True),
         panels=[Panel(y, [*shown, axes.upright(view["order"], y)])],
         keys=[*keys, Key("Current order", style.UPRIGHT_KEY)],
         parameters=parameter_line(view.case, ("order",)),
-        about="The largest absolute error of each method against its order. A gap is an order with a pole in range.",
+        about="The largest error of each method against its order. A gap is an order with a pole in range.",
         columns=tabulated("order", lines),
     )
     if comparison.solved.all() and accuracy <= view["tol"]:
@@ -60,15 +61,15 @@ def radius_chart(study: Study) -> Chart:
     end = rounded_down(float(np.clip(1.5 * radius, low, high)), 2) if np.isfinite(radius) else view["t_end"]
     wider = study.compare(view.case.changed({"t_end": end}), [key])
     top = int(min(reactor.numbers["order"].slider[1], 40))
-    orders, lines = [top // 4, top // 2, top], []
+    orders, lines, relative = [top // 4, top // 2, top], [], tolerance_of(view).relative
     with np.errstate(all="ignore"):
         for order, marker, curves in zip(
             orders, style.MARKERS, method.ladder(wider.batch, wider.at, orders), strict=False
         ):
-            errors = np.abs(curves.values[:, :, 0] - wider.truth).max(axis=0)
+            errors = wider.scaled(np.abs(curves.values[:, :, 0] - wider.truth), relative).max(axis=0)
             stroke = style.method_stroke(key, style.INK, marker)
             lines.append(Line(f"error_order_{order}", wider.axis, errors, stroke, f"Order {order}"))
-    shown = [line._replace(y=floored(line.y, wider.reference.accuracy)) for line in lines]
+    shown = [line._replace(y=floored(line.y, wider.accuracies(relative)[-1])) for line in lines]
     finding = "The coefficients show no finite radius of convergence."
     if np.isnan(radius):
         finding = "The series has no finite coefficients here, so it has no radius of convergence."
@@ -86,12 +87,14 @@ def radius_chart(study: Study) -> Chart:
         columns=tabulated("t", lines),
         finding=finding,
     )
-    return mark_limits(mark_tolerance(chart, view, wider.reference.accuracy), view, wider)
+    return mark_limits(mark_tolerance(chart, view, wider.accuracies(relative)[-1]), view, wider)
 
 
 def cost_chart(study: Study) -> Chart:
     view, comparison, reactor = study.view, study.comparison, study.view.reactor
-    costs = cache.remember(("costs", view.case.changed({"order": 1}).identity), lambda: errors_by_cost(comparison))
+    relative = tolerance_of(view).relative
+    identity = "costs", view.case.changed({"order": 1}).identity, relative
+    costs = cache.remember(identity, lambda: errors_by_cost(comparison, relative))
     lines, keys = [], []
     for turn, (key, each) in enumerate(costs.items()):
         ours = key in reactor.methods
@@ -102,16 +105,16 @@ def cost_chart(study: Study) -> Chart:
             else Stroke(style.MUTED, "solid", 1.0, 0.7, marker + "-open")
         )
         label = sentence_case(reactor.methods[key].label) if ours else f"SciPy {key}"
-        errors = floored(np.array(each.errors), comparison.reference.accuracy)
+        errors = floored(np.array(each.errors), comparison.accuracies(relative)[-1])
         lines.append(Line(key, 1e3 * np.array(each.seconds), errors, stroke, label, every_point=True))
         keys.append(Key(label, stroke))
     chart = Chart(
         title=f"{reactor.name}: error against cost",
         x=axes.decades("time for one case, ms", [line.x for line in lines], 1e-4, 1e6),
-        panels=[Panel(error_axis(view, comparison, [line.y for line in lines], "largest absolute error"), lines)],
+        panels=[Panel(error_axis(view, comparison, [line.y for line in lines], largest=True), lines)],
         keys=keys,
         parameters=parameter_line(view.case, ("order",)),
-        about="The largest absolute error against the measured time to solve one case, for each method at rising "
+        about="The largest error against the measured time to solve one case, for each method at rising "
         "orders and each SciPy solver at falling tolerances. Times depend on the machine and its load.",
         columns={
             "method": [key for key, each in costs.items() for _ in each.errors],
@@ -122,4 +125,4 @@ def cost_chart(study: Study) -> Chart:
         finding="Times are measured on this server, best of up to three runs. For a short series they are mostly "
         "overhead.",
     )
-    return mark_tolerance(chart, view, comparison.reference.accuracy)
+    return mark_tolerance(chart, view, comparison.accuracies(relative)[-1])

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.figures import axes, style
 from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
-from dashboard.links.options import idle_keys, shown_outputs
+from dashboard.links.options import idle_keys, shown_outputs, tolerance_of
 from dashboard.links.view import View
 from dashboard.results.study import Study
 from dashboard.text.symbols import assignments, axis_label, parameter_line
@@ -139,21 +139,23 @@ def derived_chart(study: Study) -> Chart:
     return chart
 
 
-def best_accuracy(comparison: Comparison) -> float:
+def best_accuracy(view: View, comparison: Comparison) -> float:
     """The reference's accuracy early in the range, before any growth has worn it down."""
-    return float(comparison.accuracies[len(comparison.axis) // 16])
+    return float(comparison.accuracies(tolerance_of(view).relative)[len(comparison.axis) // 16])
 
 
-def error_axis(view: View, comparison: Comparison, curves: Sequence[Floats], label: str = "absolute error") -> Axis:
+def error_axis(view: View, comparison: Comparison, curves: Sequence[Floats], largest: bool = False) -> Axis:
     """From the reference's accuracy up to well past the size of the solution."""
-    size = finite_size(comparison.truth) or 1.0
-    return axes.decades(label, curves, best_accuracy(comparison) or 1e-16 * size, 1e3 * size, [view["tol"]])
+    relative = tolerance_of(view).relative
+    size = 1.0 if relative else finite_size(comparison.truth) or 1.0
+    label = f"{'largest ' * largest}{'relative' if relative else 'absolute'} error"
+    return axes.decades(label, curves, best_accuracy(view, comparison) or 1e-16 * size, 1e3 * size, [view["tol"]])
 
 
 def mark_tolerance(chart: Chart, view: View, accuracy: float) -> Chart:
     panel = chart.panels[0]
     panel.lines.insert(0, axes.level(view["tol"], chart.x, style.GUIDE))
-    chart.keys.append(Key(f"Tolerance {readable(view['tol'], 6)}", style.GUIDE))
+    chart.keys.append(Key(f"Tolerance {tolerance_of(view)}", style.GUIDE))
     if accuracy > panel.y.limits[0]:
         panel.regions.append(axes.band(chart.x.limits, (panel.y.limits[0], accuracy), style.UNRESOLVED))
         chart.keys.append(Key("Below reference accuracy", style.UNRESOLVED))
@@ -167,7 +169,7 @@ def floored(errors: Floats, accuracy: Floats | float) -> Floats:
 
 def error_chart(study: Study) -> Chart:
     view, comparison = study.view, study.comparison
-    exact_lines, lines, keys = [], [], []
+    exact_lines, lines, keys, relative = [], [], [], tolerance_of(view).relative
     for turn, output in enumerate(shown_outputs(view)):
         row, colour, marker = (
             view.reactor.outputs.index(output),
@@ -181,10 +183,9 @@ def error_chart(study: Study) -> Chart:
                 stroke = style.method_stroke(key, style.MUTED if pinned else colour, marker)
                 stroke = stroke._replace(width=stroke.width / 2) if pinned else stroke
                 hover = f"{pinned.replace('_', ' ')}{each.method.label}, {output.symbol}"
-                exact_lines.append(
-                    Line(f"{pinned}error_{key}_{output.key}", source.axis, each.gaps[row], stroke, hover)
-                )
-                lines.append(exact_lines[-1]._replace(y=floored(each.gaps[row], source.accuracies)))
+                gaps, accuracy = (source.scaled(own, relative)[row] for own in (each.gaps, source.reference.accuracies))
+                exact_lines.append(Line(f"{pinned}error_{key}_{output.key}", source.axis, gaps, stroke, hover))
+                lines.append(exact_lines[-1]._replace(y=floored(gaps, accuracy)))
     keys += method_keys(comparison)
     if study.pinned:
         keys.append(_PINNED_KEY)
@@ -194,8 +195,9 @@ def error_chart(study: Study) -> Chart:
         panels=[Panel(error_axis(view, comparison, [line.y for line in lines]), lines)],
         keys=keys,
         parameters=parameters_with_pin(view),
-        about=f"Absolute difference between {method_names(comparison)} and the reference, on a logarithmic axis.",
+        about=f"{'Relative' if relative else 'Absolute'} difference between {method_names(comparison)} and the "
+        "reference, on a logarithmic axis.",
         columns=tabulated(view.reactor.axis.key, exact_lines, "error"),
         message="" if comparison.approximations else "Choose a method to see its error.",
     )
-    return mark_limits(mark_tolerance(chart, view, best_accuracy(comparison)), view, comparison)
+    return mark_limits(mark_tolerance(chart, view, best_accuracy(view, comparison)), view, comparison)

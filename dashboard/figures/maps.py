@@ -18,9 +18,16 @@ from solvers.maps.sweep import STATUS_NAMES, Progress, Status
 from solvers.support.arrays import Flags
 from solvers.support.number_text import readable
 
+_OFF_SCALE = "Within it, but an output is 10% off"
 SPECIAL = {
     Status.BELOW_ACCURACY: ("Below reference accuracy", "too small for the reference to measure", style.SETTLED),
     Status.WHOLE_RANGE: ("Holds all the way", "within the tolerance all the way", style.SETTLED),
+    Status.OFF_SCALE: (_OFF_SCALE, "error {}, but an output is off by over 10% of its size", style.DOUBTFUL),
+    Status.WHOLE_RANGE_OFF_SCALE: (
+        _OFF_SCALE,
+        "within the tolerance, but an output is off by over 10%",
+        style.DOUBTFUL,
+    ),
     Status.DIVERGED: (f"Diverged (error > {DIVERGED_ABOVE} × solution)", "diverged: {}", style.DIVERGED),
     Status.NO_ORDER: ("No order is enough", "no order meets the tolerance", style.DIVERGED),
     Status.NO_REFERENCE: ("No reference", "the reference failed, or is not accurate enough", style.FAILED),
@@ -61,6 +68,12 @@ def share_text(inside: Flags) -> str:
     return "over 99.9%" if 99.9 < percent < 100 else "under 0.1%" if 0 < percent < 0.1 else f"{percent:.3g}%"
 
 
+def off_scale_warnings(progress: Progress) -> list[str]:
+    cells = np.isin(progress.statuses, (Status.OFF_SCALE, Status.WHOLE_RANGE_OFF_SCALE))
+    words = f"In {share_text(cells)} of it the tolerance is met, yet an output is off by over 10% of its own size."
+    return [words] if cells.any() else []
+
+
 def _spot_check(job: ErrorCells, progress: Progress) -> list[SpotCheck | None]:
     with heavy_turn():
         return [job.spot_check(progress)]
@@ -70,11 +83,12 @@ def _finding(job: ErrorCells, progress: Progress) -> str:
     # Keyed on the values too, since those may have come back from a browser.
     digest = hashlib.sha256(progress.values.tobytes() + progress.statuses.tobytes()).hexdigest()
     (check,) = cache.remember(("spot check", job.identity, digest), lambda: _spot_check(job, progress))
-    share = f"{share_text(job.inside(progress)).capitalize()} of the map is within {readable(job.tolerance, 6)}"
+    share = f"{share_text(job.inside(progress)).capitalize()} of the map is within {job.tolerance}"
     share += f" at some order up to {job.highest_order}." if job.measure == "order" else "."
+    share = " ".join([share, *off_scale_warnings(progress)])
     if check is None:
         return share
-    cells = f"{check.cells} cell{'s' * (check.cells > 1)} solved again with SciPy"
+    cells = f"{check.cells} cell{'s' * (check.cells > 1)} solved again and checked with SciPy"
     if not check.agrees:
         return f"{share} Do not rely on it: {cells} differ by up to {readable(check.difference, 2)}."
     return f"{share} {cells} agree" + (f" to {readable(check.difference, 1)}." if check.difference else " exactly.")
@@ -93,20 +107,22 @@ def map_chart(study: Study) -> Chart:
         colours = colours[::-1] if job.measure == "reach" else colours
         line = heat.contour(x, y, np.where(known, ~inside, np.nan), 0.5)
     else:
-        scale = heat.log_scale(values, ordinary, job.tolerance)
-        heights = np.log10(np.clip(np.nan_to_num(values, nan=np.inf), job.tolerance / 1e6, job.tolerance * 1e6))
-        line = heat.contour(x, y, np.where(known, heights, np.nan), np.log10(job.tolerance))
-    label = _SHORT.get(job.measure, f"reach in {reactor.axis.symbol}")
+        scale = heat.log_scale(values, ordinary, job.tolerance.value)
+        heights = np.log10(
+            np.clip(np.nan_to_num(values, nan=np.inf), job.tolerance.value / 1e6, job.tolerance.value * 1e6)
+        )
+        line = heat.contour(x, y, np.where(known, heights, np.nan), np.log10(job.tolerance.value))
+    label = _SHORT.get(job.measure_name, f"reach in {reactor.axis.symbol}")
     panel, special_keys = heat.heat_panel(x, y, values, statuses, scale, label, SPECIAL, colours)
     panel.lines += heat.outlined(*line)
     keys = mark_points(panel, grid)
     if progress.is_complete:
-        keys.append(Key(f"Tolerance {readable(job.tolerance, 6)} ({share_text(inside)} inside)", heat.CONTOUR))
+        keys.append(Key(f"Tolerance {job.tolerance} ({share_text(inside)} inside)", heat.CONTOUR))
     axes_keys = (grid.x.parameter.key, grid.y.parameter.key)
     varies_order = "order" in axes_keys or job.measure == "order"
     method = job.method.label if varies_order else job.method.title(view["order"])
     output = "" if job.output == "all" else f" in {next(q.symbol for q in reactor.outputs if q.key == job.output)}"
-    what = f"{MEASURE.options[job.measure].lower()}{output} of {method}"
+    what = f"{MEASURE.options[job.measure_name].lower()}{output} of {method}"
     if job.measure in ("order", "reach"):
         what = (
             f"{'lowest order at which' if job.measure == 'order' else 'how far'} {method} meets the tolerance{output}"
@@ -120,7 +136,7 @@ def map_chart(study: Study) -> Chart:
             view.case, (*axes_keys, *["order"] * varies_order, *idle_keys(view, [job.method_key]))
         ),
         about=f"Mapped over {grid.x.parameter.symbol} and {grid.y.parameter.symbol}, on "
-        f"{grid.shape[1]} × {grid.shape[0]} cells. The line marks the tolerance {readable(job.tolerance, 6)}. A cell "
+        f"{grid.shape[1]} × {grid.shape[0]} cells. The line marks the tolerance {job.tolerance}. A cell "
         f"has diverged if its error is not finite or is over {DIVERGED_ABOVE} times the solution's size.",
         columns=cell_columns(
             grid, progress, label.split(" in ")[0].replace(" ", "_").lower().replace("order", "lowest_order")

@@ -26,6 +26,7 @@ HEAT_COLOURS = ("#fff5e0", "#fdd49e", "#fca55d", "#ef6a32", "#c7361f", "#8c1515"
 DIVERGED = Fill("#5c1a3a", "x", "#e8b4cb")
 FAILED = Fill("#9aa0a6", "/", "#33383d")
 SETTLED = Fill(WHITE, ".", "#6b7a52")
+DOUBTFUL = Fill("#f3e3b5", "/", "#8a6a10")
 BEYOND = Fill(SHADE, "/", HATCH)
 MISSING = Fill(SHADE, "x", HATCH)
 UNRESOLVED = Fill(SHADE, ".", HATCH)

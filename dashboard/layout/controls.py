@@ -123,7 +123,7 @@ def _parameter_groups(reading: Reading) -> list[Component]:
     groups: dict[str, list[str]] = {}
     for parameter in reactor.parameters:
         groups.setdefault(parameter.group, []).append(parameter.key)
-    comparing = ["tol", "stages", "outputs", *(choice.key for choice in reactor.choices)]
+    comparing = ["tol", "tol.kind", "stages", "outputs", *(choice.key for choice in reactor.choices)]
     sections = {name: [key for key in keys if key not in comparing] for name, keys in groups.items()}
     sections["Comparison" if reactor.methods else "Start-up"] = comparing
     if reactor.methods:

@@ -9,9 +9,10 @@ import numpy as np
 from dashboard.links.fields import Field, Numbers, Pin, Several
 from dashboard.links.view import View
 from dashboard.settings import MAX_MAP_SIZE
-from solvers.analysis.measures import MEASURE, TOLERANCE
+from solvers.analysis.measures import MEASURE, TOLERANCE, TOLERANCE_KIND, Tolerance
 from solvers.maps.error_cells import ErrorCells
 from solvers.maps.grid import Grid, grid_axis
+from solvers.methods.steady_shift import SHIFT
 from solvers.model.parameters import Choice, InputError, Parameter
 from solvers.model.quantity import Quantity
 from solvers.reactors.reactor import Reactor
@@ -55,6 +56,7 @@ def comparison_options(reactor: Reactor) -> list[Field]:
     return [
         Several("methods", "Methods", methods, reactor.default_methods),
         TOLERANCE,
+        TOLERANCE_KIND,
         Pin(reactor),
         *grid_options(reactor, 101, MAX_MAP_SIZE),
         Choice("map_method", "Method", {"auto": "First shown", **methods}),
@@ -71,6 +73,10 @@ def check_comparison(view: View) -> None:
     family_values(view)
 
 
+def tolerance_of(view: View) -> Tolerance:
+    return Tolerance(view["tol"], view[TOLERANCE_KIND.key] == "rel")
+
+
 def shown_outputs(view: View) -> list[Quantity]:
     chosen = view.values.get("outputs")
     return [each for each in view.reactor.outputs if not chosen or each.key in chosen][:MOST_PANELS]
@@ -82,7 +88,8 @@ def lead_method(view: View) -> str:
 
 def idle_keys(view: View, methods: Sequence[str]) -> tuple[str, ...]:
     """A typed model's HAM controls, in a figure that shows no HAM."""
-    return () if "ham" in methods else tuple(each.key for each in view.reactor.parameters if each.group == "HAM")
+    own = (*(each.key for each in view.reactor.parameters if each.group == "HAM"), SHIFT.key)
+    return () if "ham" in methods else own
 
 
 def grid_of(view: View) -> Grid:
@@ -95,7 +102,7 @@ def grid_of(view: View) -> Grid:
 
 def error_cells(view: View) -> ErrorCells:
     method = lead_method(view) if view["map_method"] == "auto" else view["map_method"]
-    return ErrorCells(grid_of(view), method, view["map_output"], view["map_measure"], view["tol"])
+    return ErrorCells(grid_of(view), method, view["map_output"], view["map_measure"], tolerance_of(view))
 
 
 def family_values(view: View) -> list[float]:

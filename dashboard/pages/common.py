@@ -12,7 +12,7 @@ from dashboard.figures.families import family_chart
 from dashboard.figures.figure import Figure
 from dashboard.figures.maps import map_chart
 from dashboard.links.fields import Field
-from dashboard.links.options import check_comparison, comparison_options
+from dashboard.links.options import check_comparison, comparison_options, tolerance_of
 from dashboard.links.view import View
 from dashboard.pages.page import Controls, Headline, Item, Page, Tab, Text
 from dashboard.results.capacity import heavy_turn
@@ -69,10 +69,14 @@ def headline(study: Study) -> Headline:
     comparison = study.comparison
     reference = comparison.reference
     accuracy = f"; good to about {readable(reference.accuracy, 1)}" if reference.accuracy else ""
-    tolerance, shown = study.view["tol"], list(comparison.approximations.values())
-    notes = list(comparison.cautions(tolerance))
+    tolerance, shown = tolerance_of(study.view), list(comparison.approximations.values())
+    notes = list(study.verdict.warnings)
     # The verdict is on the first method.
-    errors = [comparison.error_text(each.error) for each in shown if not np.isnan(each.error)]
+    errors = [
+        comparison.error_text(comparison.error(each, tolerance.relative), tolerance.relative)
+        for each in shown
+        if not np.isnan(each.error)
+    ]
     if len(set(errors)) > 1:
         listing = (f"{each.method.label} {error}" for each, error in zip(shown, errors, strict=True))
         notes.append(f"Largest errors: {', '.join(listing)}.")
@@ -82,7 +86,7 @@ def headline(study: Study) -> Headline:
         notes.append(f"The sliders override the model's text: {', '.join(assignments(case, moved))}.")
     if study.pinned:
         notes.append(f"Pinned case: {judge(study.pinned, tolerance).text}")
-    return Headline(*study.verdict, notes, f"Reference: {reference.method}{accuracy}.")
+    return Headline(study.verdict.text, study.verdict.tone, notes, f"Reference: {reference.method}{accuracy}.")
 
 
 def series_method(view: View) -> str:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dashboard.links.options import tolerance_of
 from dashboard.links.view import View
 from dashboard.results import cache
 from dashboard.results.capacity import Busy, heavy_turn
@@ -70,7 +71,7 @@ class Study:
 
     @cached_property
     def _judged(self) -> tuple[Comparison, Verdict]:
-        case, methods, tolerance = self.view.case, self.view["methods"], self.view["tol"]
+        case, methods, tolerance = self.view.case, self.view["methods"], tolerance_of(self.view)
 
         def compute() -> tuple[Comparison, Verdict]:
             comparison = self.compare(case)

@@ -10,8 +10,9 @@ from dashboard.layout.home import picture
 from dashboard.links.reading import read_link
 from dashboard.pages.catalogue import PAGES
 from dashboard.results.study import Study
-from solvers import steady_states
+from solvers import solve, steady_states
 from solvers.analysis.comparison import Comparison
+from solvers.analysis.measures import Tolerance
 from solvers.analysis.verdict import judge
 from solvers.reactors.case import Case
 from solvers.reactors.reactor import Reactor
@@ -28,7 +29,7 @@ def _exercise(reactor: Reactor) -> None:
     for values in variations:
         comparison = Comparison(Case.default(reactor).changed(values), list(reactor.methods))
         batch, states = comparison.batch, comparison.reference.values
-        judge(comparison, 1e-3)
+        judge(comparison, Tolerance())
         batch.system.rate_values(batch.values, comparison.at, states)
         reactor.derived_values(batch, comparison.at, states)
 
@@ -47,6 +48,8 @@ def warm_up() -> None:
             _exercise(reactor)
     one_way(Case.default(REVERSE_FLOW_CYCLE).values)
     steady_states()
+    # Both integrators' kernels for inputs in time and for switches.
+    solve("model", equations="A' = step(t - 1) - step(A)\nA(0) = 0.5")
     first = next(iter(PAGES.values()))
     to_print(first.live[0].build(Study(read_link(first.schema, "").view)), "png", "single")
     # What is loaded now stays: the collector need not walk it again, and forked workers go on sharing it.

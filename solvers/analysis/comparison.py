@@ -6,19 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.analysis.measures import reach
+from solvers.analysis.measures import Tolerance, against, reach
 from solvers.analysis.series import evaluation, radius_of_convergence
 from solvers.methods.base import Method
 from solvers.model.batch import Batch
 from solvers.reactors.case import Case
 from solvers.reference.solution import Reference, finite_size
-from solvers.support.arrays import Floats, Ints
+from solvers.support.arrays import Floats, Ints, Points
 from solvers.support.deadline import check_time
 from solvers.support.number_text import readable
 from solvers.support.words import listed, sentence_case
 
 # The radius is an estimate; nearer than this to the end of the range it proves nothing.
 _RADIUS_MARGIN = 1.02
+_VAGUE = 3e-3  # of an output's size: a reference this coarse shows in a plot
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Approximation:
     values: Floats
     gaps: Floats
     error: float  # the largest, where there is a reference; infinite if the curve is not finite there
+    pole: float  # the first in range, or infinity
     radius: float
     divergence: str  # why more terms would not help, where no radius says it
     remarks: tuple[str, ...]
@@ -43,6 +45,7 @@ class Comparison:
         self.reference: Reference = self.reactor.problem.reference(self.batch, self.at)
         self.truth = self.reference.values[:, :, 0]
         self.solved = np.asarray(np.isfinite(self.truth).all(axis=0))
+        self.sizes = finite_size(self.truth, axis=1)
         self.approximations = {key: self.approximate(key) for key in methods}
 
     @property
@@ -50,11 +53,19 @@ class Comparison:
         # Not stored: a comparison is pickled into the cache, and a system's compiled functions cannot be.
         return self.case.batch()
 
-    @property
-    def accuracies(self) -> Floats:
-        """The reference's, at each point."""
-        so_far = self.reference.accuracy_so_far
-        return np.full(len(self.axis), self.reference.accuracy) if so_far is None else so_far
+    def scaled(self, errors: Floats, relative: bool) -> Floats:
+        """(output, point) errors as they are, or against each output's own size."""
+        return against(errors, self.sizes[:, None]) if relative else errors
+
+    def accuracies(self, relative: bool = False) -> Floats:
+        """The reference's, up to each point."""
+        return self.scaled(self.reference.accuracies, relative).max(axis=0)
+
+    def error(self, approximation: Approximation, relative: bool = False) -> float:
+        """The largest."""
+        if not (relative and np.isfinite(approximation.error)):
+            return approximation.error
+        return float(self.scaled(approximation.gaps[:, self.solved], relative).max())
 
     def approximate(self, key: str) -> Approximation:
         check_time()
@@ -66,10 +77,19 @@ class Comparison:
         with np.errstate(all="ignore"):
             gaps = np.abs(curves.values[:, :, 0] - self.truth)
         error = float(gaps[:, self.solved].max()) if self.solved.any() else np.nan
-        if self.solved.any() and (np.isnan(error) or (curves.unbounded is not None and curves.unbounded[0])):
+        if self.solved.any() and (np.isnan(error) or curves.unbounded[0]):
             error = np.inf
+        pole = np.inf if curves.poles is None else float(curves.poles[0])
         return Approximation(
-            method, method.title(self.batch.order), curves.values[:, :, 0], gaps, error, radius, divergence, remarks
+            method,
+            method.title(self.batch.order),
+            curves.values[:, :, 0],
+            gaps,
+            error,
+            pole,
+            radius,
+            divergence,
+            remarks,
         )
 
     def diverges(self, approximation: Approximation) -> bool:
@@ -90,9 +110,14 @@ class Comparison:
 
     @cached_property
     def warnings(self) -> list[str]:
-        found = [*self.reactor.warnings(self.case.values, self.axis, self.truth)]
+        found = [*self.reactor.warnings(self.case.values, self.axis, self.reference)]
         if self.reference.failure:
             found.append(f"The reference is incomplete: {self.reference.failure}. No error is given past that.")
+        vague = self.reference.accuracies[:, -1] > _VAGUE * self.sizes
+        for row in np.flatnonzero(vague & (self.sizes > 0))[:3]:
+            accuracy, size = (readable(each, 1) for each in (self.reference.accuracies[row, -1], self.sizes[row]))
+            name = self.reactor.outputs[row].symbol
+            found.append(f"The reference for {name} is good only to {accuracy}, and it never exceeds {size}.")
         if self.divergence:
             subject, radius = self.divergence
             found.append(
@@ -107,34 +132,33 @@ class Comparison:
                 found.append(f"{sentence_case(each.title)} has no finite value at {start}: {_no_value(each)}.")
         return [text for text in dict.fromkeys(found) if text]
 
-    def cautions(self, tolerance: float) -> list[str]:
-        """The warnings, and one more if meeting this tolerance says little."""
-        size = finite_size(self.truth)
-        if not self.solved.all() or tolerance < 0.1 * size:
-            return self.warnings
-        if not size:
-            return [*self.warnings, "The solution is zero throughout. Check the initial values."]
-        return [
-            *self.warnings,
-            f"The solution never exceeds {readable(size, 2)}, so meeting this tolerance says little.",
-        ]
-
-    def reach(self, approximation: Approximation, tolerance: float) -> float:
+    def reach(self, approximation: Approximation, tolerance: Tolerance) -> float:
         """How far the error stays within the tolerance; -1 if not even at the start."""
 
-        def errors_at(_: Ints, points: Floats) -> Floats:
-            values = self.reactor.problem.reference(self.batch, points).values
-            return np.abs(approximation.method.evaluate(self.batch, points).values - values).max(axis=0)
+        def errors(gaps: Floats, points: Points) -> Floats:
+            return np.where(
+                points < approximation.pole, self.scaled(gaps, tolerance.relative).max(axis=0)[:, None], np.inf
+            )
 
-        errors = approximation.gaps.max(axis=0)[:, None]
+        def errors_at(_: Ints, points: Points) -> Floats:
+            values = self.reactor.problem.solve(self.batch, points).values
+            return errors(np.abs(approximation.method.evaluate(self.batch, points).values - values)[:, :, 0], points)
+
         with np.errstate(all="ignore"):
-            return float(reach(self.at, errors, tolerance, errors_at, digits=5)[0])
+            return float(reach(self.at, errors(approximation.gaps, self.at), tolerance.value, errors_at, digits=5)[0])
 
-    def error_text(self, error: float) -> str:
+    def error_text(self, error: float, relative: bool = False) -> str:
         if np.isinf(error):
             return "unbounded"
-        accuracy = self.reference.accuracy
-        return readable(error, 2) if error > accuracy else f"below {readable(accuracy, 1)}" if accuracy else "0"
+        accuracy = self.accuracies(relative)[-1]
+        factor, unit = (100, "%") if relative else (1, "")
+        if error > accuracy:
+            return (
+                f"{readable(error, 2)} times an output's size"
+                if relative and error >= 10
+                else readable(factor * error, 2) + unit
+            )
+        return f"below {readable(factor * accuracy, 1)}{unit}" if accuracy else "0"
 
 
 def _no_value(approximation: Approximation) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from solvers.analysis.comparison import Comparison
 from solvers.methods.base import Curves, Method
 from solvers.model.batch import Batch
-from solvers.reference.scipy_run import SciPyProblem, run_scipy
+from solvers.reference.scipy_run import Phase, SciPyProblem, scipy_values
 from solvers.support.arrays import Floats, Points
 
 _SCIPY_SOLVERS = ("RK45", "DOP853", "LSODA", "Radau")
@@ -26,21 +26,21 @@ class Costs(NamedTuple):
     errors: list[float]
 
 
-def _error(comparison: Comparison, curves: Curves, rows: slice = slice(None)) -> float:
-    if curves.unbounded is not None and curves.unbounded[0]:
+def _error(comparison: Comparison, curves: Curves, relative: bool, rows: slice = slice(None)) -> float:
+    if curves.unbounded[0]:
         return np.inf
     solved = comparison.solved[rows]
-    gaps = np.abs(curves.values[:, :, 0] - comparison.truth[:, rows])[:, solved]
+    gaps = comparison.scaled(np.abs(curves.values[:, :, 0] - comparison.truth[:, rows])[:, solved], relative)
     return float(np.where(np.isnan(gaps), np.inf, gaps).max()) if solved.any() else np.nan
 
 
-def errors_by_order(comparison: Comparison, method: str, orders: range) -> Floats:
+def errors_by_order(comparison: Comparison, method: str, orders: range, relative: bool = False) -> Floats:
     with np.errstate(all="ignore"):
         ladder = comparison.reactor.methods[method].ladder(comparison.batch, comparison.at, orders)
-        return np.array([_error(comparison, curves) for curves in ladder])
+        return np.array([_error(comparison, curves, relative) for curves in ladder])
 
 
-def _timed(comparison: Comparison, runs: dict[float, Callable[[], Curves]], rows: slice) -> Costs:
+def _timed(comparison: Comparison, runs: dict[float, Callable[[], Curves]], rows: slice, relative: bool) -> Costs:
     costs = Costs([], [], [])
     for setting, run in runs.items():
         times: list[float] = []
@@ -50,13 +50,13 @@ def _timed(comparison: Comparison, runs: dict[float, Callable[[], Curves]], rows
             times.append(time.perf_counter() - started)
         costs.settings.append(setting)
         costs.seconds.append(min(times))
-        costs.errors.append(_error(comparison, curves, rows))
+        costs.errors.append(_error(comparison, curves, relative, rows))
         if min(times) > _LONGEST_RUN:
             break
     return costs
 
 
-def errors_by_cost(comparison: Comparison) -> dict[str, Costs]:
+def errors_by_cost(comparison: Comparison, relative: bool = False) -> dict[str, Costs]:
     """Best-of-three wall time for one case's curves: each method by order, and SciPy's by tolerance."""
     reactor, batch = comparison.reactor, comparison.batch
     rows = slice(None, None, 4)
@@ -70,11 +70,11 @@ def errors_by_cost(comparison: Comparison) -> dict[str, Costs]:
     with np.errstate(all="ignore"):
         for key, method in reactor.methods.items():
             settings = orders if method.has_order else [batch.order]
-            found[key] = _timed(comparison, {order: partial(run, method, order) for order in settings}, rows)
+            found[key] = _timed(comparison, {order: partial(run, method, order) for order in settings}, rows, relative)
         for solver in _SCIPY_SOLVERS:
             methods = {each: reactor.problem.adapted(_SciPyIntegrator(solver, each)) for each in _SCIPY_TOLERANCES}
             if runs := {each: partial(run, method, batch.order) for each, method in methods.items() if method}:
-                found[solver] = _timed(comparison, dict(runs), rows)
+                found[solver] = _timed(comparison, dict(runs), rows, relative)
     return found
 
 
@@ -87,9 +87,7 @@ class _SciPyIntegrator(Method):
         values, floors = np.empty((len(batch.start), *at.shape)), np.full(len(batch.start), 0.1)
         for case in range(batch.size):
             # As a user would call it: with none of the reference's precautions.
-            problem = SciPyProblem(
-                batch.system.right_hand_side(batch.take([case]).first()), batch.start[:, case], floors
-            )
-            run = run_scipy(self.key, problem, at[-1, case], self.tolerance, _MOST_STEPS)
-            values[..., case] = run.at(at[:, case])
+            rates = batch.system.right_hand_side(batch.take([case]).first())
+            problem = SciPyProblem(batch.start[:, case], [Phase(at[-1, case], rates)], floors)
+            values[..., case] = scipy_values(self.key, problem, at[:, case], self.tolerance, _MOST_STEPS)
         return Curves(values)

@@ -1,15 +1,20 @@
 """Ways to measure an approximation's error. Each takes (output, point, case) and gives a number a case."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.model.parameters import Choice, Parameter
-from solvers.support.arrays import Floats, Ints, Points
+from solvers.support.arrays import Flags, Floats, Ints, Points
+from solvers.support.number_text import readable
 
 TOLERANCE = Parameter(
     "tol", "tolerance", "largest error you accept", default=1e-3, valid=(1e-10, 1e6), slider=(1e-9, 1), log=True
 )
+TOLERANCE_KIND = Choice("tol.kind", "Kind of tolerance", {"abs": "absolute", "rel": "relative to each output"})
+LARGE_PART = 0.1
+CLEARLY_ABOVE = 10  # times the reference's accuracy: such an error is the method's
 MEASURE = Choice(
     "measure",
     "Measure",
@@ -25,10 +30,27 @@ MEASURE = Choice(
 _SUBDIVISIONS = 32
 
 
-def relative_error(gaps: Floats, reference: Floats) -> Floats:
-    """Each output's largest error over its own largest size, so that a zero crossing does no harm."""
-    worst, size = gaps.max(axis=1), np.abs(reference).max(axis=1)
-    return np.where(worst == 0, 0.0, worst / size).max(axis=0)
+class Tolerance(NamedTuple):
+    value: float = TOLERANCE.default
+    relative: bool = False  # to each output's own largest size
+
+    @classmethod
+    def parsed(cls, value: object, kind: object) -> "Tolerance":
+        return cls(TOLERANCE.parse(value), TOLERANCE_KIND.parse(kind) == "rel")
+
+    def __str__(self) -> str:
+        return f"{readable(100 * self.value, 6)}%" if self.relative else readable(self.value, 6)
+
+
+def against(errors: Floats, sizes: Floats) -> Floats:
+    """Errors over each output's largest size, so that a zero crossing does no harm."""
+    with np.errstate(all="ignore"):
+        return np.where(errors == 0, 0.0, errors / sizes)
+
+
+def is_off_scale(errors: Floats, sizes: Floats, accuracy: Floats) -> Flags:
+    """Whether an output is wrong by a large part of its own size, however small that is."""
+    return (errors > LARGE_PART * sizes) & (errors > CLEARLY_ABOVE * accuracy)
 
 
 def rms_error(gaps: Floats, at: Points) -> Floats:

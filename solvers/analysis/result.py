@@ -6,13 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.analysis.comparison import Comparison
+from solvers.analysis.measures import against
 from solvers.analysis.verdict import Verdict
 from solvers.model.parameters import refusal
 from solvers.reactors.reactor import Reactor
+from solvers.reference.solution import finite_size
 from solvers.support.arrays import Floats
 from solvers.support.number_text import exact
 
 MAX_POINTS = 10_001
+_MUTABLE = ("errors", "relative_errors", "reference_accuracies", "warnings", "parameters", "axis")
 
 
 @dataclass(frozen=True)
@@ -27,11 +30,13 @@ class Result:
     parameters: dict[str, object] = field(repr=False)
     axis: Floats = field(repr=False)
     curves: dict[str, dict[str, Floats]] = field(repr=False)
+    relative_errors: dict[str, float] = field(default_factory=dict)  # each output's, over its own largest size
+    reference_accuracies: dict[str, float] = field(default_factory=dict, repr=False)  # by output
 
     def copy(self) -> "Result":
         """One that shares nothing that can be changed."""
         curves = {name: {key: row.copy() for key, row in own.items()} for name, own in self.curves.items()}
-        shallow = {name: getattr(self, name).copy() for name in ("errors", "warnings", "parameters", "axis")}
+        shallow = {name: getattr(self, name).copy() for name in _MUTABLE}
         return replace(self, curves=curves, **shallow)
 
 
@@ -48,7 +53,7 @@ def checked_points(reactor: Reactor, at: ArrayLike) -> Floats:
     return points
 
 
-def result_of(comparison: Comparison, verdict: Verdict, tolerance: float, at: ArrayLike | None = None) -> Result:
+def result_of(comparison: Comparison, verdict: Verdict, at: ArrayLike | None = None) -> Result:
     """The comparison at the points `at`; by default at those where errors are measured."""
     reactor, shown = comparison.reactor, comparison
     measured = np.searchsorted(comparison.axis, np.unique(reactor.problem.points(comparison.batch)))
@@ -59,15 +64,24 @@ def result_of(comparison: Comparison, verdict: Verdict, tolerance: float, at: Ar
     names = [each.key for each in reactor.outputs]
     curves = {"reference": shown.truth} | {key: each.values for key, each in shown.approximations.items()}
     known = measured[comparison.solved[measured]]
+
+    def errors(relative: bool) -> dict[str, float]:
+        sizes = finite_size(comparison.truth[:, known], axis=1)[:, None] if relative else np.ones(1)
+        return {
+            key: float(against(each.gaps[:, known], sizes).max())
+            if np.isfinite(each.error) and known.size
+            else each.error
+            for key, each in comparison.approximations.items()
+        }
+
     return Result(
         verdict=verdict.text,
-        errors={
-            key: float(each.gaps[:, known].max()) if np.isfinite(each.error) and known.size else each.error
-            for key, each in comparison.approximations.items()
-        },
-        warnings=list(dict.fromkeys([*comparison.cautions(tolerance), *shown.warnings])),
+        errors=errors(relative=False),
+        warnings=list(dict.fromkeys([*verdict.warnings, *shown.warnings])),
         reference_method=shown.reference.method,
         reference_accuracy=shown.reference.accuracy,
+        reference_accuracies=dict(zip(names, shown.reference.accuracies[:, -1].tolist(), strict=True)),
+        relative_errors=errors(relative=True),
         parameters=dict(comparison.case.values),
         axis=shown.axis[rows],
         curves={key: dict(zip(names, values[:, rows], strict=True)) for key, values in curves.items()},

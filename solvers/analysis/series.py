@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solvers.methods.base import Curves
-from solvers.methods.homotopy import HAM, has_exponential_terms
-from solvers.methods.homotopy_terms import explicit_coefficients
+from solvers.methods.homotopy import HAM
+from solvers.methods.homotopy_terms import explicit_coefficients, has_explicit_terms
 from solvers.methods.taylor import PowerSeries
 from solvers.model.parameters import refusal
 from solvers.reactors.case import Case
@@ -50,7 +50,7 @@ def series_coefficients(case: Case, key: str) -> list[list[Any]]:
         method, batch = case.reactor.methods[key], case.batch()
         if isinstance(method, PowerSeries):
             return method.coefficients(batch)[:, :, 0].tolist()
-        if isinstance(method, HAM) and has_exponential_terms(batch.system):
+        if isinstance(method, HAM) and has_explicit_terms(batch):
             return explicit_coefficients(method, batch)
         raise refusal("method", key, "has no list of coefficients", "a power series in t, or HAM for mass-action rates")
 

@@ -1,63 +1,133 @@
 """The sentence that says how far an approximation can be trusted."""
 
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
 from solvers.analysis.comparison import Approximation, Comparison
+from solvers.analysis.measures import CLEARLY_ABOVE, LARGE_PART, TOLERANCE_KIND, Tolerance, against, is_off_scale
+from solvers.methods.base import Offer
 from solvers.support.number_text import readable, rounded_down
 from solvers.support.words import listed, sentence_case
+
+Tone = Literal["holds", "fails", "unknown"]
 
 
 class Verdict(NamedTuple):
     text: str  # one sentence, on the first method
-    tone: Literal["holds", "fails", "unknown"]
+    tone: Tone
+    warnings: tuple[str, ...]
+    offers: tuple[Offer, ...]
 
 
-def judge(comparison: Comparison, tolerance: float) -> Verdict:
+def judge(comparison: Comparison, tolerance: Tolerance) -> Verdict:
+    text, tone, offers = _sentence(comparison, tolerance)
+    warnings = [*comparison.warnings, *_says_little(comparison, tolerance)]
+    for each in comparison.approximations.values():
+        if not _holds(comparison, each, tolerance) and comparison.solved.sum() > 1:
+            reason, offer = each.method.advice(comparison.batch)
+            warnings += [reason] if reason else []
+            offers += [offer] if offer else []
+    return Verdict(f"{text}.", tone, tuple(warnings), tuple(offers))
+
+
+def _says_little(comparison: Comparison, tolerance: Tolerance) -> list[str]:
+    size = comparison.sizes.max()
+    if comparison.solved.all() and not size:
+        return ["The solution is zero throughout. Check the initial values."]
+    if tolerance.relative or not comparison.solved.all() or tolerance.value < LARGE_PART * size:
+        return []
+    return [f"The solution never exceeds {readable(size, 2)}, so meeting this tolerance says little."]
+
+
+def _off_scale(comparison: Comparison, approximation: Approximation, until: float) -> dict[str, float]:
+    """The outputs that are wrong by a large part of their own size up to there, with those parts; the worst first."""
+    inside = comparison.solved & (comparison.axis <= until)
+    errors = approximation.gaps[:, inside].max(axis=1, initial=0.0)
+    rows = np.flatnonzero(
+        is_off_scale(errors, comparison.sizes, comparison.reference.accuracies[:, max(inside.sum() - 1, 0)])
+    )
+    parts = against(errors, comparison.sizes)
+    return {
+        comparison.reactor.outputs[row].symbol: float(parts[row]) for row in sorted(rows, key=lambda row: -parts[row])
+    }
+
+
+def _named(off_scale: dict[str, float]) -> str:
+    (worst, part), *others = off_scale.items()
+    amount = f"{readable(part, 2)} times" if part >= 2 else f"{readable(100 * part, 2)}% of"
+    how = f"is off by {amount} its own size" if np.isfinite(part) else "is not zero as it should be"
+    more = [name for name, _ in others[:4]] + ["others"] * (len(others) > 4)
+    return f"{worst} {how}" + (f", and {listed(more)} by over {100 * LARGE_PART:g}%" if more else "")
+
+
+def _holds(comparison: Comparison, approximation: Approximation, tolerance: Tolerance) -> bool:
+    within = comparison.error(approximation, tolerance.relative) <= tolerance.value
+    return within and (tolerance.relative or not _off_scale(comparison, approximation, np.inf))
+
+
+def _sentence(comparison: Comparison, tolerance: Tolerance) -> tuple[str, Tone, list[Offer]]:
     if not comparison.approximations:
-        return Verdict("Only the reference is shown; choose a method to compare with it.", "unknown")
+        return "Only the reference is shown; choose a method to compare with it", "unknown", []
     if comparison.solved.sum() < 2 and comparison.reference.failure:
-        return Verdict(f"There is no verdict, because {comparison.reference.failure}.", "unknown")
+        return f"There is no verdict, because {comparison.reference.failure}", "unknown", []
     lead, *others = comparison.approximations.values()
-    # Up to here the reference can tell whether the tolerance is met.
-    known = comparison.solved & (comparison.accuracies <= tolerance)
-    if known.sum() < 2:
-        accuracy = readable(comparison.reference.accuracy, 1)
-        return Verdict(f"There is no verdict at this tolerance: the reference is good only to {accuracy}.", "unknown")
     twins = [each for each in others if _same_series(each, lead)]
     subject = sentence_case(listed([lead.title, *(each.method.label for each in twins)]))
     stays, misses, its = ("stay", "miss", "their") if twins else ("stays", "misses", "its")
-    within, end = f"within {readable(tolerance, 6)}", comparison.where(comparison.axis[-1])
-    size = f"{its} largest error is {comparison.error_text(lead.error)}"
-    if lead.error <= tolerance and known.all():
-        return Verdict(f"{subject} {stays} {within} all the way to {end}; {size}.", "holds")
-    if not known.all() and lead.gaps[:, known].max() <= tolerance:
-        last = comparison.where(rounded_down(comparison.axis[known.argmin() - 1]))
+    value, relative = tolerance
+    error, axis = comparison.error(lead, relative), comparison.axis
+    size = f"{its} largest error is {comparison.error_text(error, relative)}"
+    stays_within = f"{subject} {stays} within {tolerance}" + " of each output's size" * relative
+    by_the_end = f"by {comparison.where(rounded_down(axis[comparison.solved][-1], 6))} {size}"
+    # Up to here the reference can tell whether the tolerance is met.
+    known = comparison.solved & (comparison.accuracies(relative) <= value)
+    with np.errstate(invalid="ignore"):
+        beyond_doubt = comparison.scaled(lead.gaps - CLEARLY_ABOVE * comparison.reference.accuracies, relative)
+    surely_fails = np.isinf(error) or bool((beyond_doubt[:, comparison.solved] > value).any())
+    granted, tone = 0.0, "fails"
+    if known.sum() < 2:
+        coarse = f"the reference is good only to {comparison.error_text(0.0, relative).removeprefix('below ')}"
+        if not surely_fails:
+            return f"There is no verdict at this tolerance: {coarse}", "unknown", []
+        text = f"{subject} {misses} the tolerance of {tolerance}: {by_the_end}, while {coarse}"
+    elif error <= value and known.all():
+        granted, tone = np.inf, "holds"
+        text = f"{stays_within} all the way to {comparison.where(axis[-1])}"
+    elif comparison.scaled(lead.gaps[:, known], relative).max() <= value and lead.pole > axis[known][-1]:
+        granted = rounded_down(axis[known][-1])
         lack = "the reference is too coarse to tell" if comparison.solved[known.argmin()] else "there is no reference"
-        return Verdict(f"{subject} {stays} {within} up to {last}, and beyond that {lack}.", "unknown")
-    limit, last = (
-        comparison.reach(lead, tolerance),
-        comparison.where(rounded_down(comparison.axis[comparison.solved][-1], 6)),
-    )
-    if limit >= comparison.axis[-1]:
-        text = f"{subject} {stays} {within} except near a pole, where the error has no bound"
-    elif limit > 0:
-        text = f"{subject} {stays} {within} up to {comparison.where(rounded_down(limit, 4))}, but by {last} {size}"
+        text = f"{stays_within} up to {comparison.where(granted)}, and beyond that {lack}"
+        if surely_fails and comparison.solved[known.argmin()]:
+            text = f"{stays_within} at least up to {comparison.where(granted)}, but {by_the_end}"
+        else:
+            tone = "unknown"
+    elif (granted := comparison.reach(lead, tolerance)) > 0:
+        text = f"{stays_within} up to {comparison.where(rounded_down(granted, 4))}, but {by_the_end}"
     else:
-        text = f"{subject} {misses} the tolerance of {readable(tolerance, 6)} from the start, and {size}"
-    remedy = _remedy(comparison, tolerance)
-    return Verdict(text + (f"; {remedy.title} holds all the way." if remedy else "."), "fails")
+        text = f"{subject} {misses} the tolerance of {tolerance} from the start, and {size}"
+    offers = []
+    if not relative and (off_scale := _off_scale(comparison, lead, granted)):
+        text += f", but {_named(off_scale)}" if tone == "holds" else f"; even before that, {_named(off_scale)}"
+        tone, offers = "fails", [Offer("Use a relative tolerance", {TOLERANCE_KIND.key: "rel"})]
+    elif tone == "holds":
+        text += f"; {size}"
+    if tone == "fails" and (remedy := _remedy(comparison, tolerance)):
+        text += f"; {remedy.title} holds all the way"
+        if remedy.method.key not in comparison.approximations:
+            shown = ",".join([*comparison.approximations, remedy.method.key])
+            offers.append(Offer(f"Draw {remedy.title}", {"methods": shown}))
+    return text, cast(Tone, tone), offers
 
 
-def _remedy(comparison: Comparison, tolerance: float) -> Approximation | None:
+def _remedy(comparison: Comparison, tolerance: Tolerance) -> Approximation | None:
     """A method that meets the tolerance: one of those shown, if possible."""
-    if not comparison.solved.all() or comparison.reference.accuracy > tolerance:
+    if not comparison.solved.all() or comparison.accuracies(tolerance.relative)[-1] > tolerance.value:
         return None
     spare = [key for key, method in comparison.reactor.methods.items() if method.is_remedy]
     for key in dict.fromkeys([*comparison.approximations, *spare]):
         candidate = comparison.approximations.get(key) or comparison.approximate(key)
-        if candidate.error <= tolerance:
+        if _holds(comparison, candidate, tolerance):
             return candidate
     return None
 

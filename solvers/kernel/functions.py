@@ -5,6 +5,7 @@ exponential time, and it can cancel away the very singularity that a user should
 """
 
 import math
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -14,6 +15,9 @@ import sympy
 
 class Inert(sympy.Function):
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        if type(self).__name__ == "power":
+            base, exponent = self.args
+            return exponent * _power(base, exponent - 1) if argindex == 1 else self * INERT["log"](base)
         return _DERIVATIVES[type(self).__name__](self.args[0], self)
 
     def simpler(self) -> sympy.Expr | None:
@@ -34,6 +38,17 @@ def _step(x: Any) -> Any:
     return np.heaviside(x, 1.0)
 
 
+def _root(base: float, exponent: float, core: float) -> float:
+    if base >= core or exponent <= 0 or exponent % 1 == 0:
+        return math.pow(base, exponent)
+    return base / core * math.pow(core, exponent)
+
+
+def _roots(base: Any, exponent: Any, core: Any) -> Any:
+    straight = (base < core) & (exponent > 0) & (exponent % 1 != 0)
+    return np.where(straight, base / core * np.float_power(core, exponent), np.float_power(base, exponent))
+
+
 # name: (for floats, for arrays)
 _NUMERIC: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
     **{
@@ -45,6 +60,9 @@ _NUMERIC: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
         for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]
     },
     "power": (math.pow, np.float_power),
+    # A power whose base may run out. Below `core`, the base's own uncertainty, it is the straight line through zero.
+    "root": (_root, _roots),
+    "group": (operator.pos, operator.pos),  # a sum that is added up on its own
     "Abs": (abs, np.abs),
     "sign": (np.sign, np.sign),
     "step": (_step, _step),
@@ -58,6 +76,9 @@ ON_ARRAYS = {f"{name}_": pair[1] for name, pair in _NUMERIC.items()}
 _power, _abs, _half = INERT["power"], INERT["Abs"], sympy.S.Half
 _DERIVATIVES: dict[str, Callable[[sympy.Expr, sympy.Expr], sympy.Expr]] = {
     "exp": lambda x, f: f,
+    "sqrt": lambda x, f: _half / f,
+    "log10": lambda x, f: 1 / (x * math.log(10)),
+    "group": lambda x, f: sympy.S.One,
     "log": lambda x, f: 1 / x,
     "sin": lambda x, f: INERT["cos"](x),
     "cos": lambda x, f: -INERT["sin"](x),
@@ -73,6 +94,7 @@ _DERIVATIVES: dict[str, Callable[[sympy.Expr, sympy.Expr], sympy.Expr]] = {
     "atanh": lambda x, f: 1 / (1 - x**2),
 }
 _SIMPLER: dict[str, Callable[..., sympy.Expr]] = {
+    "group": lambda x: x,
     "sqrt": lambda x: _power(x, _half),
     "log10": lambda x: INERT["log"](x) / sympy.Float(math.log(10), 17),
     "step": lambda x: (1 + INERT["sign"](x)) / 2,

@@ -26,3 +26,8 @@ def kernel(function: Callable[..., Any]) -> Any:
 def helper(function: Callable[..., Any]) -> Any:
     """Compile a function that kernels call. It allocates nothing, so it needs no reference counting."""
     return numba.njit(**{"_nrt": False, "forceinline": True, **_OPTIONS})(function)
+
+
+def routine(function: Callable[..., Any]) -> Any:
+    """The same for one that is too long to copy into every caller."""
+    return numba.njit(**{"_nrt": False, **_OPTIONS})(function)

@@ -25,6 +25,7 @@ intrinsic: Callable[[Any], Any] = _intrinsic  # its declared type keeps the cont
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _BITS = ir.VectorType(ir.IntType(64), WIDTH)
+_INVERSE_FACTORIALS = np.array([1 / math.factorial(k) for k in range(14)])
 _BITS_OF_ONE = float(0x3FF << 52)
 
 
@@ -139,6 +140,21 @@ def rough_power(_: Any, base: Any, exponent: Any) -> Any:
     return _lanewise(_lanes, emit, base, exponent)
 
 
+@intrinsic
+def _nearest_whole(_: Any, a: Any) -> Any:
+    return _lanewise(_lanes, _llvm("rint"), a)
+
+
+@intrinsic
+def _power_of_two(_: Any, whole: Any) -> Any:
+    def emit(builder: Any, whole: Any) -> Any:
+        # Adding 2^52 leaves the whole number in the lowest bits.
+        biased = builder.bitcast(builder.fadd(whole, ir.Constant(_VECTOR, [2.0**52 + 1023] * WIDTH)), _BITS)
+        return builder.bitcast(builder.shl(biased, ir.Constant(_BITS, [52] * WIDTH)), _VECTOR)
+
+    return _lanewise(_lanes, emit, whole)
+
+
 def _define_operator(symbol: Any, instruction: str) -> None:
     @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Any:
@@ -165,6 +181,25 @@ def larger(a: Lanes, b: Lanes) -> Lanes:
 def smaller(a: Lanes, b: Lanes) -> Lanes:
     """The minimum; a NaN in `b` is kept."""
     return if_less(a, b, a, b)
+
+
+@helper
+def exponential(x: Lanes) -> Lanes:
+    """Within an ulp or two. The C library's takes one lane at a time."""
+    x = larger(-746.0, smaller(710.0, x))
+    twos = _nearest_whole(x * 1.4426950408889634)
+    rest = muladd(twos, -1.9082149292705877e-10, muladd(twos, -0.6931471803691238, x))  # log 2, in two parts
+    total = splat(_INVERSE_FACTORIALS[13])
+    for k in range(12, -1, -1):
+        total = muladd(total, rest, _INVERSE_FACTORIALS[k])
+    half = _nearest_whole(twos * 0.5)
+    return total * _power_of_two(half) * _power_of_two(twos - half)
+
+
+@helper
+def blend(flag: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
+    """Flags are 1 or 0."""
+    return if_less(0.0, flag, then, otherwise)
 
 
 def whole_blocks(count: int) -> int:

@@ -13,6 +13,7 @@ from solvers.kernel.lanes import (
     Lanes,
     aligned,
     any_less,
+    blend,
     if_less,
     larger,
     load,
@@ -29,14 +30,24 @@ from solvers.kernel.series import (
     get,
     load_block,
     put,
-    slope_at,
     taylor_coefficients,
-    value_at,
+    value_and_slope_at,
     workspace,
+)
+from solvers.kernel.steps import (
+    Obstacles,
+    Scratch,
+    may_spike,
+    next_cut,
+    no_obstacles,
+    record_piece,
+    scratch_for,
+    write_points,
 )
 from solvers.kernel.tape import Tape
 from solvers.support.arrays import Flags, Floats, Points
 
+_MOST_HALVINGS = 60
 _SHORTEST_STEP = 1e-15  # relative to the time reached
 
 
@@ -44,7 +55,7 @@ class Stepping(NamedTuple):
     order: int  # degree of the polynomial that is summed
     probe: int  # a step keeps terms `probe` and `probe - 1` below the tolerance
     tolerance: float
-    max_steps: int
+    max_steps: int  # besides one for each cut
     max_defect: float  # a case is given up when a step's end misses the equation by more
 
 
@@ -54,11 +65,13 @@ class Marched(NamedTuple):
     finished: Flags
     stalled: Flags  # the steps shrank to nothing: a singularity lies ahead
     steps: Floats
+    reached: Floats
+    pieces: Floats  # the first case's steps, if they were asked for
 
 
 @helper
 def _weight(work: Floats, state: int, limits: Floats, first: int) -> Lanes:
-    return magnitude(get(work, state, 0)) + load(limits, (2 + state) * limits.shape[1] + first)
+    return magnitude(get(work, state, 0)) + load(limits, (3 + state) * limits.shape[1] + first)
 
 
 @helper
@@ -75,33 +88,6 @@ def _step_size(work: Floats, states: int, limits: Floats, first: int, rule: Step
     )
 
 
-@helper
-def _write_points(
-    work: Floats, order: int, at: Points, first: int, pending: int, span: tuple, out: Floats, slopes: Floats
-) -> int:
-    """Fill the points that this step covers; return the first point that some lane still lacks."""
-    origin, after, until = span
-    states, points, cases = out.shape
-    for point in range(pending, points):
-        target = load(at, point * cases + first)
-        later = if_less(until, target, 1.0, 0.0)
-        elsewhere = if_less(after, target, later, 1.0)
-        if any_less(elsewhere, 1.0):
-            for state in range(states):
-                place = (state * points + point) * cases + first
-                value = value_at(work, state, order, target - origin)
-                store(out, place, if_less(elsewhere, 1.0, value, load(out, place)))
-                if slopes.size:
-                    slope = slope_at(work, state, order, target - origin)
-                    store(slopes, place, if_less(elsewhere, 1.0, slope, load(slopes, place)))
-        # Lanes that have stopped have after = until = infinity.
-        if not any_less(0.0, later):
-            pending += point == pending
-        elif not any_less(if_less(until, np.inf, later, 1.0), 1.0):
-            break
-    return pending
-
-
 @kernel
 def _march(
     program: Program,
@@ -111,45 +97,83 @@ def _march(
     at: Points,
     limits: Floats,
     rule: Stepping,
+    obstacles: Obstacles,
+    scratch: Scratch,
     out: Floats,
     slopes: Floats,
     report: Floats,
-) -> None:
+    pieces: Floats,
+) -> int:
     states, points, cases = out.shape
     arrival = work.shape[1] - 1  # the spare coefficient holds the slope with which a step arrived
+    recorded, one = 0, splat(1.0)
     for first in range(0, cases, WIDTH):
         load_block(program, work, constants, start, first)
         shortest, longest = load(limits, first), load(limits, cases + first)
-        end = load(at, (points - 1) * cases + first)
+        end = cut = load(at, (points - 1) * cases + first)
         time, step, steps, after = splat(0.0), splat(0.0), splat(0.0), splat(-1.0)
         trusted = splat(-1.0)  # the time up to which the values written are good
-        running, stalled, pending = splat(1.0), splat(0.0), 0
-        for count in range(rule.max_steps + 1):
-            stepping = count == 0 or (count < rule.max_steps and any_less(time, end * running))
-            expand(program, work, time, splat(1.0), max(rule.order, rule.probe) if stepping else 1)
-            if count:
+        running, stalled, pending, count, most = one, splat(0.0), 0, 0, load(limits, 2 * cases + first)
+        if len(obstacles.cuts) > 1:
+            cut = next_cut(obstacles, first, time, scratch, work, states)[0]
+        checked = True  # whether the last step's end has been seen to meet the equations
+        while True:
+            going = if_less(steps, most, if_less(time, end, running, 0.0), 0.0) if count else one
+            stepping = any_less(0.0, going)
+            at_cut = (
+                stepping
+                and not checked
+                and obstacles.cuts.shape[1] > 2
+                and any_less(if_less(time, cut, 1.0, 0.0), going)
+            )
+            expand(program, work, time, one, max(rule.order, rule.probe) if stepping and not at_cut else 1)
+            if not checked:
                 for state in range(states):
                     defect = magnitude(get(work, state, 1) - get(work, state, arrival)) * step
                     running = if_less(defect, _weight(work, state, limits, first) * rule.max_defect, running, 0.0)
-                trusted = if_less(0.0, running, time, trusted)
-                running = if_less(time, end, running, 0.0)
+                trusted = blend(running, time, trusted)
+                running, checked = running * going, True
             if not stepping:
                 break
+            if len(obstacles.cuts) > 1:
+                cut = next_cut(obstacles, first, time, scratch, work, states)[0]
+            if at_cut:
+                continue  # the rates beyond a switch are other ones
             step = larger(shortest, smaller(longest, _step_size(work, states, limits, first, rule)))
-            reached = smaller(end, time + step)
+            rough, room = running, smaller(end, cut) - time
+            for _ in range(_MOST_HALVINGS if obstacles.sharp.size else 0):
+                trial = smaller(room, step)
+                rough = may_spike(
+                    program,
+                    obstacles.sharp,
+                    scratch,
+                    work,
+                    work,
+                    rule.order,
+                    (splat(0.0), trial, time, trial),
+                    if_less(time * _SHORTEST_STEP, trial, rough, 0.0),
+                )
+                if not any_less(0.0, rough):
+                    break
+                step = blend(rough, trial * 0.5, step)
+            reached = smaller(smaller(end, cut), time + step)
             stuck = if_less(step, time * _SHORTEST_STEP, running, 0.0)
             stalled, running = stalled + stuck, running - stuck
-            span = (time, if_less(0.0, running, after, np.inf), if_less(0.0, running, reached, np.inf))
-            pending = _write_points(work, rule.order, at, first, pending, span, out, slopes)
+            span = (time, one, blend(running, after, np.inf), blend(running, reached, np.inf))
+            pending = write_points(work, rule.order, at, first, pending, span, out, slopes)
+            if pieces.size:
+                recorded = record_piece(pieces, recorded, work, span, scratch)
             step = reached - time
             for state in range(states):
-                put(work, state, arrival, slope_at(work, state, rule.order, step))
-                put(work, state, 0, value_at(work, state, rule.order, step))
-            time = after = if_less(0.0, running, reached, time)
-            steps = steps + running
+                value, slope = value_and_slope_at(work, state, rule.order, step)
+                put(work, state, arrival, slope)
+                put(work, state, 0, value)
+            time = after = blend(running, reached, time)
+            steps, count, checked = steps + running, count + 1, False
         store(report, first, trusted)
         store(report, cases + first, stalled)
         store(report, 2 * cases + first, steps)
+    return recorded
 
 
 def negligible(tape: Tape, constants: Floats, start: Floats, end: Floats) -> Floats:
@@ -171,25 +195,35 @@ def march(
     start: Floats,
     at: Points,
     rule: Stepping,
+    *,
     shortest: Floats | float = 0.0,
     longest: Floats | float = np.inf,
+    floors: Floats | None = None,
+    obstacles: Obstacles | None = None,
+    extra_steps: Floats | float = 0.0,
     with_slopes: bool = False,
+    with_pieces: bool = False,
 ) -> Marched:
-    """Solve from t = 0 at the (point, case) times `at`, which ascend for each case."""
-    cases = start.shape[1]
-    limits = np.empty((2 + len(start), cases))
-    limits[0], limits[1], limits[2:] = shortest, longest, negligible(tape, constants, start, at[-1])
+    """Solve from t = 0. `floors` are as from `negligible`."""
+    states, cases = start.shape
+    limits = np.empty((3 + states, cases))
+    limits[0], limits[1], limits[2] = shortest, longest, rule.max_steps + extra_steps
+    limits[3:] = negligible(tape, constants, start, at[-1]) if floors is None else floors
     times = padded(at)
-    out = aligned(len(start), *times.shape)
+    out = aligned(states, *times.shape)
     slopes = np.empty(out.shape if with_slopes else (0, 0, 0))
     report = np.empty((3, times.shape[1]))
-    work = workspace(tape, max(rule.order, rule.probe))
-    _march(tape.program, work, padded(constants), padded(start), times, padded(limits), rule, out, slopes, report)
+    pieces = np.empty((int(limits[2, 0]) + 1 if with_pieces else 0, states, rule.order + 4))
+    recorded = _march(
+        tape.program, workspace(tape, max(rule.order, rule.probe)), padded(constants), padded(start), times,
+        padded(limits), rule, obstacles or no_obstacles(), scratch_for(states, tape.slots), out, slopes, report, pieces,
+    )  # fmt: skip
     finished = report[0] >= times[-1]
     if not finished.all():
         lost = times > report[0]
         out[:, lost] = np.nan
         if with_slopes:
             slopes[:, lost] = np.nan
-    stalled, steps = report[1:, :cases]
-    return Marched(out[..., :cases], slopes[..., :cases], finished[:cases], stalled > 0, steps)
+    reached, stalled, steps = report[:, :cases]
+    pieces = pieces[:recorded][pieces[:recorded, 0, 0] <= reached[0]]
+    return Marched(out[..., :cases], slopes[..., :cases], finished[:cases], stalled > 0, steps, reached, pieces)

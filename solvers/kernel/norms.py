@@ -1,4 +1,4 @@
-"""The largest entry of each case, in one pass. NumPy takes several, and each hands the interpreter over."""
+"""The largest entry of each curve, in one pass. NumPy takes several, and each hands the interpreter over."""
 
 import numpy as np
 
@@ -11,27 +11,27 @@ from solvers.support.arrays import Floats
 def _largest(a: Floats, b: Floats, skip: int, out: Floats) -> None:
     outputs, points, cases = a.shape
     for first in range(0, cases, WIDTH):
-        most, poison = splat(0.0), splat(0.0)
         for output in range(outputs):
+            most, poison = splat(0.0), splat(0.0)
             for index, point in enumerate(range((points - 1) % skip, points, skip)):
                 value = load(a, (output * points + point) * cases + first)
                 if b.size:
                     value = value - load(b, (output * b.shape[1] + index) * cases + first)
                 most, poison = larger(most, magnitude(value)), muladd(value, 0.0, poison)
-        store(out, first, most + poison)
+            store(out, output * cases + first, most + poison)
 
 
 def largest(values: Floats, minus: Floats | None = None, skip: int = 1) -> Floats:
-    """max |values - minus| in each case of (output, point, case); NaN where anything is not finite.
+    """max |values - minus| as (output, case); NaN where anything is not finite.
 
     With `skip`, `minus` holds only every skip-th point, counted back from the last.
     """
     if minus is not None and minus.shape != sampled(values, skip).shape:
         raise ValueError("The two sets of curves differ in shape.")
     whole = padded(values)
-    out = np.empty(whole.shape[2])
+    out = np.empty(whole.shape[::2])
     _largest(whole, np.empty((0, 0, 0)) if minus is None else padded(minus), skip, out)
-    return out[: values.shape[2]]
+    return out[:, : values.shape[2]]
 
 
 def sampled(array: Floats, skip: int) -> Floats:

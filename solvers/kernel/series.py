@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from solvers.kernel import tape as op
-from solvers.kernel.jit import helper, kernel
-from solvers.kernel.lanes import WIDTH, Lanes, aligned, load, muladd, padded, splat, store
+from solvers.kernel.jit import helper, kernel, routine
+from solvers.kernel.lanes import WIDTH, Lanes, aligned, exponential, load, muladd, padded, splat, store
 from solvers.kernel.tape import Tape
 from solvers.support.arrays import Floats, Ints, Points
 
@@ -26,10 +26,8 @@ def put(work: Floats, slot: int, k: int, value: Lanes) -> None:
     store(work, (slot * work.shape[1] + k) * WIDTH, value)
 
 
-@helper
-def _elementary(operation: int, x: float, exponent: float) -> float:
-    if operation == op.EXP:
-        return math.exp(x)
+@routine
+def elementary(operation: int, x: float, exponent: float) -> float:
     if operation == op.POWER:
         return math.pow(x, exponent)
     if operation == op.LOG:
@@ -64,10 +62,24 @@ def _elementary(operation: int, x: float, exponent: float) -> float:
     return x / abs(x)
 
 
-@kernel
+@routine
 def _start_function(work: Floats, operation: int, result: int, a: int, c: int) -> None:
     for lane in range(WIDTH):
-        work[result, 0, lane] = _elementary(operation, work[a, 0, lane], work[c, 0, lane])
+        work[result, 0, lane] = elementary(operation, work[a, 0, lane], work[c, 0, lane])
+
+
+@routine
+def _start_root(work: Floats, result: int, a: int, b: int, c: int) -> None:
+    """As `root` in functions.py, but undefined well below zero. Slot b holds its slope, core and that depth."""
+    for lane in range(WIDTH):
+        base, exponent, core = work[a, 0, lane], work[c, 0, lane], work[b, 2, lane]
+        if base < -work[b, 4, lane] or base >= core or exponent <= 0 or exponent % 1 == 0:
+            value = math.pow(base, exponent)
+            slope = exponent * (value / base if base else math.pow(base, exponent - 1)) if exponent else 0.0
+        else:
+            slope = math.pow(core, exponent - 1)
+            value = base * slope
+        work[result, 0, lane], work[b, 0, lane] = value, slope
 
 
 @helper
@@ -95,8 +107,13 @@ def advance(program: Program, work: Floats, k: int) -> None:
             for j in range(k):
                 total = muladd(get(work, result, j), get(work, b, k - j), total)
             total = (get(work, a, k) - total) / get(work, b, 0)
+        elif k == 0 and operation == op.EXP:
+            total = exponential(get(work, a, 0))
         elif k == 0:
-            _start_function(work, operation, result, a, c)
+            if operation == op.ROOT:
+                _start_root(work, result, a, b, c)
+            else:
+                _start_function(work, operation, result, a, c)
             continue
         else:
             for j in range(1, k + 1):
@@ -142,6 +159,14 @@ def slope_at(work: Floats, slot: int, order: int, x: Lanes) -> Lanes:
     for k in range(order, 0, -1):
         total = muladd(total, x, get(work, slot, k) * k)
     return total
+
+
+@helper
+def value_and_slope_at(work: Floats, slot: int, order: int, x: Lanes) -> tuple[Lanes, Lanes]:
+    value, slope = get(work, slot, order), splat(0.0)
+    for k in range(order - 1, -1, -1):
+        value, slope = muladd(value, x, get(work, slot, k)), muladd(slope, x, value)
+    return value, slope
 
 
 def workspace(tape: Tape, order: int, *blocks: int) -> Floats:

@@ -1,11 +1,12 @@
 """Flatten SymPy right-hand sides into a tape of operations on truncated power series.
 
-Every value has a slot: first the states, then time, then constants and intermediate results.
+Every value has a slot: first the states, then time, then held values, then constants and intermediate results.
 Whatever depends on parameters alone is a constant, worked out once for each case.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import sympy
@@ -21,6 +22,7 @@ QUOTIENT = 3  # a / b
 # From here on the result is f(a), and slot b holds f'(a): the chain rule gives every further coefficient.
 POWER = 4  # a ** c
 EXP, LOG, SIN, COS, TAN, SINH, COSH, TANH, ASIN, ACOS, ATAN, ASINH, ACOSH, ATANH, ABS, SIGN = range(5, 21)
+ROOT = 21  # a ** c, straightened near zero. It fills slot b itself, and has only a first derivative.
 
 # By name, which SymPy's functions and our inert ones share.
 _FUNCTIONS = {
@@ -39,16 +41,39 @@ class Tape:
     constant_slots: Ints
     constants: tuple[sympy.Expr, ...]
     slots: int
+    watched: Ints  # the slots of further results
+    held: int  # how many values stay put between switches
 
     @property
     def program(self) -> tuple[Ints, Ints, Ints, Ints]:
         """What the kernels take."""
         return self.rows, self.terms, self.rates, self.constant_slots
 
+    def operands(self, row: Sequence[int]) -> list[int]:
+        """The slots from which a row's value is computed."""
+        operation, _, a, b, c = row
+        if operation == LINEAR:
+            return [*self.terms[a:b].ravel().tolist(), c]
+        return [a, b] if operation <= QUOTIENT else [a, c] if operation in (POWER, ROOT) else [a]
 
-def record(states: Sequence[sympy.Symbol], time: sympy.Symbol, rates: Sequence[sympy.Expr]) -> Tape:
-    recorder = _Recorder([*states, time])
-    results = [recorder.slot(rate) for rate in rates]
+    @cached_property
+    def sources(self) -> list[frozenset[int]]:
+        """For each slot, the states, time and held values on which it depends."""
+        found = [frozenset({slot} if slot <= len(self.rates) + self.held else ()) for slot in range(self.slots)]
+        for row in self.rows.tolist():
+            found[row[1]] = frozenset().union(*(found[slot] for slot in self.operands(row)))
+        return found
+
+
+def record(
+    states: Sequence[sympy.Symbol],
+    time: sympy.Symbol,
+    rates: Sequence[sympy.Expr],
+    held: Sequence[sympy.Symbol] = (),
+    watched: Sequence[sympy.Expr] = (),
+) -> Tape:
+    recorder = _Recorder([*states, time, *held])
+    results, others = ([recorder.slot(each) for each in group] for group in (rates, watched))
     return Tape(
         rows=np.array(recorder.rows, dtype=np.int64).reshape(-1, 5),
         terms=np.array(recorder.terms, dtype=np.int64).reshape(-1, 2),
@@ -56,6 +81,8 @@ def record(states: Sequence[sympy.Symbol], time: sympy.Symbol, rates: Sequence[s
         constant_slots=np.array([recorder.known[value] for value in recorder.constants], dtype=np.int64),
         constants=tuple(recorder.constants),
         slots=recorder.count,
+        watched=np.array(others, dtype=np.int64),
+        held=len(held),
     )
 
 
@@ -100,6 +127,9 @@ class _Recorder:
             return self._fraction(expression)
         if expression.is_Pow or isinstance(expression, INERT["power"]):
             return self._power(expression)
+        if isinstance(expression, INERT["root"]):
+            base, exponent = map(self.slot, expression.args[:2])
+            return self._emit(ROOT, base, self._new_slot(), exponent)
         if isinstance(expression, Inert) and (simpler := expression.simpler()) is not None:
             return self.slot(simpler)
         if expression.func.__name__ in _FUNCTIONS:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.analysis import measures
+from solvers.analysis.measures import CLEARLY_ABOVE, Tolerance, against, is_off_scale
 from solvers.kernel.lanes import WIDTH
 from solvers.kernel.norms import largest
 from solvers.maps.grid import Grid
@@ -16,7 +17,7 @@ from solvers.methods.base import Curves, Method
 from solvers.model.batch import Batch
 from solvers.model.parameters import Choice, refusal
 from solvers.reference.solution import References
-from solvers.support.arrays import Flags, Floats, Ints, Points
+from solvers.support.arrays import Flags, Floats, Ints, Points, Profiles
 
 DIVERGED_ABOVE = 100  # times the size of the solution
 _SPOT_CHECKS = 4
@@ -24,7 +25,7 @@ _ORDERS_AT_ONCE = 12
 
 
 class SpotCheck(NamedTuple):
-    """How a few cells changed when SciPy gave their references."""
+    """How a few cells changed when they were solved as single cases."""
 
     cells: int
     difference: float
@@ -37,7 +38,7 @@ class ErrorCells:
     method_key: str
     output: str = "all"
     measure: str = "abs"
-    tolerance: float = measures.TOLERANCE.default
+    tolerance: Tolerance = Tolerance()  # noqa: RUF009 (it is immutable)
 
     def __post_init__(self) -> None:
         reactor = self.grid.case.reactor
@@ -71,6 +72,16 @@ class ErrorCells:
         return self.grid.identity, self.method_key, self.output, self.measure, self.tolerance
 
     @property
+    def is_relative(self) -> bool:
+        """Whether each output counts against its own size."""
+        return self.tolerance.relative or self.measure == "rel"
+
+    @property
+    def measure_name(self) -> str:
+        """A relative tolerance makes the largest error a relative one."""
+        return "rel" if self.is_relative and self.measure == "abs" else self.measure
+
+    @property
     def _rows(self) -> slice:
         keys = [each.key for each in self.grid.case.reactor.outputs]
         return slice(None) if self.output == "all" else slice(keys.index(self.output), keys.index(self.output) + 1)
@@ -93,7 +104,7 @@ class ErrorCells:
         if self.measure == "residual":
             return self._residual(batch, at)
         truth = shared_references(self.grid, cells, batch, at, effort, partial(self._references, effort=effort))
-        known = np.isfinite(truth.accuracy)
+        known = truth.known
         if known.all():
             return self._measured(batch, at, truth, effort)
         values = np.full(batch.size, np.nan)
@@ -105,62 +116,80 @@ class ErrorCells:
 
     def _residual(self, batch: Batch, at: Points) -> tuple[Floats, Ints]:
         residual = self.method.residual(batch, at)
-        values = _unless_unbounded(largest(residual.values[self._rows]), residual.curves)
-        rounding = 1e-13 * largest(residual.rates)
+        misfits, rates = largest(residual.values[self._rows]), largest(residual.rates)
+        values = _unless_unbounded(
+            (against(misfits, rates[self._rows]) if self.is_relative else misfits).max(axis=0), residual.curves
+        )
+        rounding = 1e-13 * (1.0 if self.is_relative else rates.max(axis=0))
         statuses = np.select(
-            [~np.isfinite(values), values <= np.minimum(rounding, self.tolerance)],
+            [~np.isfinite(values), values <= np.minimum(rounding, self.tolerance.value)],
             [Status.DIVERGED, Status.BELOW_ACCURACY],
             Status.OK,
         )
         return values, statuses.astype(np.uint8)
 
-    def _gaps(self, curves: Curves, truth: Floats) -> Floats:
-        gaps = curves.values[self._rows] - truth[self._rows]
-        return np.abs(gaps, out=gaps)
+    def _scaled(self, errors: Floats, sizes: Floats) -> Floats:
+        """Errors of the outputs that count, as (output, ...), in the measure's terms."""
+        return against(errors, sizes[self._rows]) if self.is_relative else errors
 
-    def _worst(self, curves: Curves, truth: Floats) -> Floats:
-        return _unless_unbounded(largest(curves.values[self._rows], truth[self._rows]), curves)
+    def _gaps(self, curves: Curves, truth: Profiles, sizes: Floats) -> Profiles:
+        gaps = curves.values[self._rows] - truth[self._rows]
+        return self._scaled(np.abs(gaps, out=gaps), sizes[:, None])
 
     def _measured(self, batch: Batch, at: Points, truth: References, effort: Status) -> tuple[Floats, Ints]:
+        rows, accuracy = self._rows, self._scaled(truth.accuracy[self._rows], truth.size).max(axis=0)
+        if self.measure == "order":
+            values, statuses = self._order(batch, at, truth)
+        else:
+            curves = self.method.evaluate(batch, at)
+            errors = largest(curves.values[rows], truth.values[rows])
+            values = _unless_unbounded(self._scaled(errors, truth.size).max(axis=0), curves)
+            if self.measure == "reach":
+                values, statuses = self._reach(batch, at, curves, truth, effort)
+            else:
+                if self.measure == "rms":
+                    values = _unless_unbounded(
+                        measures.rms_error(self._gaps(curves, truth.values, truth.size), at), curves
+                    )
+                statuses = error_statuses(
+                    values, errors.max(axis=0), accuracy, truth.size.max(axis=0), self.tolerance.value
+                )
+            if not self.is_relative:
+                off_scale = is_off_scale(errors, truth.size[rows], truth.accuracy[rows]).any(axis=0)
+                statuses[
+                    off_scale & (statuses == Status.OK) & (values <= self.tolerance.value) & (self.measure != "reach")
+                ] = Status.OFF_SCALE
+                statuses[off_scale & (statuses == Status.WHOLE_RANGE)] = Status.WHOLE_RANGE_OFF_SCALE
         if self.measure in ("reach", "order"):
-            found = self._reach(batch, at, truth, effort) if self.measure == "reach" else self._order(batch, at, truth)
-            # Such a reference cannot tell whether the tolerance is met.
-            vague = truth.accuracy > self.tolerance
-            return np.where(vague, np.nan, found[0]), np.where(vague, Status.NO_REFERENCE, found[1]).astype(np.uint8)
-        curves = self.method.evaluate(batch, at)
-        values = worst = self._worst(curves, truth.values)
-        accuracy = truth.accuracy
-        if self.measure == "rel":
-            gaps = self._gaps(curves, truth.values)
-            values = _unless_unbounded(measures.relative_error(gaps, truth.values[self._rows]), curves)
-            accuracy = accuracy * np.where(worst > 0, values / worst, 1 / truth.size)
-        elif self.measure == "rms":
-            values = _unless_unbounded(measures.rms_error(self._gaps(curves, truth.values), at), curves)
-        statuses = error_statuses(values, worst, accuracy, truth.size, self.tolerance)
+            # Such a reference cannot tell where the tolerance is first missed.
+            statuses[accuracy > self.tolerance.value] = Status.NO_REFERENCE
         return np.where(statuses == Status.NO_REFERENCE, np.nan, values), statuses
 
-    def _reach(self, batch: Batch, at: Points, truth: References, effort: Status) -> tuple[Floats, Ints]:
-        def errors_at(cases: Ints, points: Floats) -> Floats:
+    def _reach(
+        self, batch: Batch, at: Points, curves: Curves, truth: References, effort: Status
+    ) -> tuple[Floats, Ints]:
+        poles = np.full(batch.size, np.inf) if curves.poles is None else curves.poles
+
+        def errors_at(cases: Ints, points: Points) -> Floats:
             part = batch.take(cases)
             reference = self._references(part, points, effort).values
-            return self._gaps(self.method.evaluate(part, points), reference).max(axis=0)
+            gaps = self._gaps(self.method.evaluate(part, points), reference, truth.size[:, cases])
+            return np.where(points < poles[cases], gaps.max(axis=0), np.inf)
 
-        curves = self.method.evaluate(batch, at)
-        values = measures.reach(at, self._gaps(curves, truth.values).max(axis=0), self.tolerance, errors_at, 3)
-        whole = values >= at[-1]
-        hidden_pole = np.isinf(_unless_unbounded(values, curves)) & whole
-        statuses = np.select([hidden_pole, whole], [Status.DIVERGED, Status.WHOLE_RANGE], Status.OK)
-        return np.where(hidden_pole, np.nan, np.maximum(values, 0.0)), statuses
+        errors = np.where(at < poles, self._gaps(curves, truth.values, truth.size).max(axis=0), np.inf)
+        values = measures.reach(at, errors, self.tolerance.value, errors_at, 3)
+        return np.maximum(values, 0.0), np.where(values >= at[-1], Status.WHOLE_RANGE, Status.OK)
 
     def _order(self, batch: Batch, at: Points, truth: References) -> tuple[Floats, Ints]:
         values, first = np.full(batch.size, np.nan), 1
         while first <= self.highest_order and (cases := np.flatnonzero(np.isnan(values))).size:
             # Most cells are settled at a low order, so the costly high ones are tried on the rest alone.
             orders = range(first, min(3 * first + _ORDERS_AT_ONCE, self.highest_order + 1))
-            reference = truth.values[..., cases]
+            reference = truth.take(cases)
             for order, curves in zip(orders, self.method.ladder(batch.take(cases), at[:, cases], orders), strict=True):
-                errors = self._worst(curves, reference)
-                values[cases[(errors <= self.tolerance) & np.isnan(values[cases])]] = order
+                errors = self._scaled(largest(curves.values[self._rows], reference.values[self._rows]), reference.size)
+                enough = _unless_unbounded(errors.max(axis=0), curves) <= self.tolerance.value
+                values[cases[enough & np.isnan(values[cases])]] = order
                 if not np.isnan(values[cases]).any():
                     break
             first = orders[-1] + 1
@@ -169,13 +198,13 @@ class ErrorCells:
     def inside(self, progress: Progress) -> Flags:
         """The cells that meet the tolerance over the whole range."""
         if self.measure == "reach":
-            return progress.statuses == Status.WHOLE_RANGE
-        numbered = (progress.statuses == Status.OK) | (progress.statuses == Status.BELOW_ACCURACY)
-        return numbered if self.measure == "order" else numbered & (progress.values <= self.tolerance)
+            return np.isin(progress.statuses, (Status.WHOLE_RANGE, Status.WHOLE_RANGE_OFF_SCALE))
+        numbered = np.isin(progress.statuses, (Status.OK, Status.BELOW_ACCURACY, Status.OFF_SCALE))
+        return numbered if self.measure == "order" else numbered & (progress.values <= self.tolerance.value)
 
     def spot_check(self, progress: Progress) -> SpotCheck | None:
-        """Solve a few cells spread over the map again, with SciPy. The residual uses no reference."""
-        numbered = np.flatnonzero(np.isin(progress.statuses, (Status.OK, Status.BELOW_ACCURACY, Status.WHOLE_RANGE)))
+        """Solve a few cells again as single cases, which SciPy checks. The residual uses no reference."""
+        numbered = np.flatnonzero((progress.statuses == Status.OK) | self.inside(progress))
         if self.measure == "residual" or not numbered.size:
             return None
         # Steps of the golden ratio land in different rows and columns.
@@ -186,21 +215,20 @@ class ErrorCells:
             return None
         gaps = np.abs(again - ours)[compared]
         # The map may have been kept in single precision between steps, and a reach has three digits.
-        allowed = 2e-3 * np.abs(ours[compared]) + (self.tolerance / 100 if self.measure != "reach" else 0)
+        allowed = 2e-3 * np.abs(ours[compared]) + (self.tolerance.value / 100 if self.measure != "reach" else 0)
         return SpotCheck(int(compared.sum()), float(gaps.max()), bool((gaps <= allowed).all()))
 
 
 def _unless_unbounded(values: Floats, curves: Curves) -> Floats:
     """Infinity for a case that overflowed or has a pole."""
-    lost = np.isnan(values) if curves.unbounded is None else np.isnan(values) | curves.unbounded
-    return np.where(lost, np.inf, values)
+    return np.where(np.isnan(values) | curves.unbounded, np.inf, values)
 
 
 def error_statuses(values: Floats, absolute: Floats, accuracy: Floats, size: Floats, tolerance: float) -> Ints:
     """Which errors are ordinary numbers. `accuracy` is the reference's, in the same measure as `values`."""
     statuses = np.full(values.shape, Status.OK, dtype=np.uint8)
     statuses[values <= accuracy] = Status.BELOW_ACCURACY
-    statuses[(values <= accuracy) & (accuracy > tolerance)] = Status.NO_REFERENCE
+    statuses[(values <= CLEARLY_ABOVE * accuracy) & (accuracy > tolerance)] = Status.NO_REFERENCE
     bounded = (absolute <= DIVERGED_ABOVE * size) | (absolute <= tolerance)
     statuses[~bounded | np.isinf(values)] = Status.DIVERGED
     return statuses

@@ -12,6 +12,8 @@ from solvers.reactors.case import Case
 from solvers.support.arrays import Floats, Ints
 from solvers.support.number_text import exact
 
+_TILE_ROWS = 8
+
 
 def grid_axis(
     case: Case, name: str, key: str, ends: tuple[float, float] | None, scale: str, count: int
@@ -65,6 +67,16 @@ class Grid:
     @property
     def size(self) -> int:
         return self.shape[0] * self.shape[1]
+
+    def in_tiles(self, places: Ints) -> Ints:
+        """The cells at these places in an order that goes tile by tile.
+
+        A block of cases takes as many steps as its hardest one, so its cells should be alike.
+        """
+        rows, columns = self.shape
+        strip, within = np.divmod(places, _TILE_ROWS * columns)
+        column, row = np.divmod(within, np.minimum(_TILE_ROWS, rows - _TILE_ROWS * strip))
+        return (_TILE_ROWS * strip + row) * columns + column
 
     def varied(self, cells: Ints) -> dict[str, Floats]:
         rows, columns = np.divmod(cells, self.shape[1])

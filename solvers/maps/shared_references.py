@@ -32,6 +32,12 @@ def _problems(grid: Grid, cells: Ints, batch: Batch) -> tuple[Ints, int, Hashabl
     return numbers, total, (type(problem), fixed, *varying.values())
 
 
+def _distinct(numbers: Ints) -> tuple[Ints, Ints]:
+    """Where each number first stands, in the order given, and each entry's place among those."""
+    _, first, places = np.unique(numbers, return_index=True, return_inverse=True)
+    return np.sort(first), np.argsort(np.argsort(first))[places]
+
+
 def shared_references(
     grid: Grid, cells: Ints, batch: Batch, at: Points, route: Hashable, solve: Callable[[Batch, Points], References]
 ) -> References:
@@ -40,15 +46,16 @@ def shared_references(
     if not MAPS.enabled or total > _MOST_MEMOISED:
         if total == grid.size:
             return solve(batch, at)
-        _, first, columns = np.unique(numbers, return_index=True, return_inverse=True)
-        return solve(batch.take(first), at[:, first]).take(columns)
+        first, columns = _distinct(numbers)
+        return solve(batch.take(first), at.take(first, axis=1)).take(columns)
     index = MAPS.remember(("index", identity, route, len(at)), lambda: np.full(total, -1))
     # One number holds both batch and column, so that threads can share the index without a lock.
     places = index[numbers]
     parts = {serial: MAPS.recall(("references", serial)) for serial in np.unique(places // total).tolist()}
     missing = np.flatnonzero(np.isin(places // total, [serial for serial, part in parts.items() if part is None]))
     if missing.size:
-        new, first, columns = np.unique(numbers[missing], return_index=True, return_inverse=True)
+        first, columns = _distinct(numbers[missing])
+        new = numbers[missing[first]]
         serial, cases = next(_serial), missing[first]
         parts[serial] = solve(batch.take(cases), at.take(cases, axis=1))
         MAPS.keep(("references", serial), parts[serial])

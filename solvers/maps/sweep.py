@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from solvers.kernel.lanes import WIDTH
+from solvers.maps.grid import Grid
 from solvers.support.arrays import Floats, Ints
 from solvers.support.memo import MAPS
 
@@ -31,12 +32,19 @@ class Status(IntEnum):
     WHOLE_RANGE = 7
     NO_ORDER = 8
     NOT_CONVERGED = 9
+    # As OK and WHOLE_RANGE, within an absolute tolerance, but with an output off by a large part of its own size.
+    OFF_SCALE = 10
+    WHOLE_RANGE_OFF_SCALE = 11
 
 
 STATUS_NAMES = np.array([status.name.lower() for status in Status], dtype=object)
+STATUS_NAMES[[Status.OFF_SCALE, Status.WHOLE_RANGE_OFF_SCALE]] = STATUS_NAMES[[Status.OK, Status.WHOLE_RANGE]]
 
 
 class Job(Protocol):
+    @property
+    def grid(self) -> Grid: ...
+
     @property
     def identity(self) -> tuple[object, ...]:
         """Equal for jobs with equal cells, and for no others."""
@@ -77,10 +85,10 @@ class Progress:
 
 def advance(job: Job, progress: Progress, seconds: float) -> None:
     """Solve cells for about this long, the cheap ones first. At least one step is made."""
-    deadline = time.perf_counter() + seconds
+    deadline, order = time.perf_counter() + seconds, job.grid.in_tiles(np.arange(job.size))
     for effort in (Status.PENDING, Status.STIFF, Status.VERY_STIFF):
-        waiting = np.flatnonzero(progress.statuses == effort)
-        largest = (job.chunk, 2 * WIDTH, 1)[effort]
+        waiting = order[progress.statuses[order] == effort]
+        largest = (job.chunk, job.chunk, 1)[effort]
         count = min(largest, 1 if job.chunk < WIDTH else 4 if effort == Status.PENDING else WIDTH)
         while waiting.size:
             started = time.perf_counter()
@@ -99,7 +107,7 @@ def solve_share(job: Job, share: int, shares: int) -> tuple[Ints, Floats, Ints]:
     """(cells, values, statuses). Blocks are dealt out in turn, so that the costly corner of a map is shared too."""
     width = WIDTH if job.chunk >= WIDTH else 1
     cells = (np.arange(share * width, job.size, shares * width)[:, None] + np.arange(width)).ravel()
-    cells = cells[cells < job.size]
+    cells = job.grid.in_tiles(cells[cells < job.size])
     values, statuses = job.solve(cells, Status.PENDING)
     for effort in (Status.STIFF, Status.VERY_STIFF):
         if (again := np.flatnonzero(statuses == effort)).size:

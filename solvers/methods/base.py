@@ -1,12 +1,12 @@
 """What every method provides."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.model.batch import Batch
-from solvers.support.arrays import Flags, Points, Profiles
+from solvers.support.arrays import Flags, PerCase, Points, Profiles
 from solvers.support.deadline import check_time
 
 _ORDINALS = "zeroth first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
@@ -23,8 +23,19 @@ class Curves(NamedTuple):
     values: Profiles
     # The system's differential operator applied to the values, when asked for.
     applied: Profiles | None = None
-    # Cases with a pole between the points, which the values alone would hide.
-    unbounded: Flags | None = None
+    # Each case's first pole on the axis, or infinity. The values alone may hide one between the points.
+    poles: PerCase | None = None
+
+    @property
+    def unbounded(self) -> Flags:
+        return np.zeros(self.values.shape[2], dtype=bool) if self.poles is None else np.isfinite(self.poles)
+
+
+class Offer(NamedTuple):
+    """A change of settings that may help, by their keys in a link."""
+
+    label: str
+    changes: Mapping[str, str]
 
 
 class Residual(NamedTuple):
@@ -76,6 +87,10 @@ class Method:
     def divergence(self, batch: Batch, at: Points) -> str:
         """For one case: why more terms would not help, where no radius says it. Empty if they would."""
         return ""
+
+    def advice(self, batch: Batch) -> tuple[str, Offer | None]:
+        """For one case that it fails on: a reason that lies in the method, and a way round it."""
+        return "", None
 
     def remarks(self, batch: Batch, at: Points) -> list[str]:
         """For one case: anything else that its curve does not show."""

@@ -20,14 +20,15 @@ from solvers.kernel.homotopy import SCRATCH_ROWS, chebyshev_values, deform
 from solvers.kernel.lanes import WIDTH, aligned, whole_blocks
 from solvers.kernel.series import workspace
 from solvers.methods import chebyshev
-from solvers.methods.base import Curves, Method
+from solvers.methods.base import Curves, Method, Offer
+from solvers.methods.steady_shift import SHIFT, active_limits, is_shifted, passive_states, shifted
 from solvers.methods.taylor import span
 from solvers.model.batch import Batch
 from solvers.model.parameters import Parameter
 from solvers.model.system import TIME, System
 from solvers.support.arrays import Floats, Points
 from solvers.support.deadline import check_time
-from solvers.support.number_text import readable
+from solvers.support.number_text import exact, readable, round_above
 
 _MOST_NODES = 512
 _MOST_WORKSPACE = 16_000_000  # numbers
@@ -69,12 +70,6 @@ class Misprints(NamedTuple):
 
     flipped: tuple[int, ...] = ()  # states whose first-order source has the other sign
     without_guess: bool = False
-
-
-@lru_cache(maxsize=32)
-def passive_states(system: System) -> list[bool]:
-    """Which states enter no rate."""
-    return [not any(rate.has(state) for rate in system.rates) for state in system.states]
 
 
 @lru_cache(maxsize=32)
@@ -152,16 +147,22 @@ class HAM(Method):
 
     def __init__(self, keys: tuple[str, str] = ("hbar", "beta")) -> None:
         self.keys = keys  # of its two parameters; a typed model may have taken the usual ones
-        self.controls = ("order", *keys)
+        self.controls = ("order", *keys, SHIFT.key)
 
     def misprints(self, batch: Batch) -> Misprints:
         return Misprints()
 
     def _sums(self, batch: Batch, at: Points, orders: Sequence[int], kinds: int, count: int = 0) -> Floats:
-        # Enough nodes to hold a quadratic rate of the summed series exactly.
+        if is_shifted(batch):
+            batch, limits, drifts = shifted(batch)
+            sums = self._sums(batch, at, orders, kinds, count)
+            sums[:, 0] += limits[:, None] + drifts[:, None] * at
+            sums[:, 1:] += drifts[:, None]
+            return sums
+        # Enough nodes to hold the terms of a quadratic rate exactly. Cases whose sums need more are done again.
         affordable = _MOST_WORKSPACE // (batch.system.tape.slots * (orders[-1] + 3) * WIDTH) * WIDTH
         most = int(np.clip(affordable, WIDTH, _MOST_NODES))
-        count = count or min(whole_blocks(4 * orders[-1] + 4), most)
+        count = count or min(whole_blocks(min(4 * orders[-1] + 4, max(2 * orders[-1] + 4, 64))), most)
         check_time()
         fitting = max(1, _MOST_NUMBERS // (len(orders) * kinds * len(batch.start) * count))
         if batch.size > fitting:
@@ -192,6 +193,37 @@ class HAM(Method):
         speed = np.abs(rates).max(axis=0) / np.maximum(np.abs(batch.start).max(axis=0), 1e-300)
         short = 1e-3 / (batch.column(self.keys[1]) + speed)
         return self._sums(batch, np.array([0 * short, short]), [batch.order], 2, WIDTH)[0, 1, :, 0]
+
+    def _suitable_controls(self, batch: Batch) -> dict[str, str]:
+        """The hbar and beta of a coarse grid that leave the least residual."""
+        end = float(batch.column("t_end")[0])
+        rates = [round_above(each / end) for each in (0.3, 0.7, 1.5, 3, 7, 15, 30)]
+        controls = np.reshape(np.meshgrid([-0.25, -0.5, -1.0], rates), (2, -1))
+        trials = Batch(batch.system, {**batch.values, **dict(zip(self.keys, controls, strict=True))}, controls.shape[1])
+        with np.errstate(all="ignore"):
+            misfits = np.abs(self.residual(trials, np.linspace(0, np.full(trials.size, end), 33)).values).max(
+                axis=(0, 1)
+            )
+        return dict(zip(self.keys, map(exact, controls[:, np.argmin(np.nan_to_num(misfits, nan=np.inf))]), strict=True))
+
+    def advice(self, batch: Batch) -> tuple[str, Offer | None]:
+        limits = active_limits(batch)[:, 0]
+        if is_shifted(batch):
+            return ("We found no steady state to shift HAM about." if np.isnan(limits).any() else ""), None
+        if np.isnan(limits).any():
+            return "Every term of HAM's basis decays to zero, and the solution is not seen to settle there.", None
+        if not limits.any():
+            return "", None
+        row = int(np.abs(limits).argmax())
+        reason = (
+            f"Every term of HAM's basis decays to zero, while {batch.system.states[row].name} tends to "
+            f"{readable(limits[row], 4)}, so no order reaches that limit. The basis can be shifted about the "
+            "steady state."
+        )
+        return reason, Offer(
+            "Shift HAM about the steady state",
+            {SHIFT.key: "steady", **self._suitable_controls(batch.changed(**{SHIFT.key: "steady"}))},
+        )
 
     def divergence(self, batch: Batch, at: Points) -> str:
         top = max(batch.order, 8)

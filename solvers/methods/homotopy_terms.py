@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 import sympy
 
-from solvers.methods.homotopy import HAM, passive_states
+from solvers.methods.homotopy import HAM, has_exponential_terms
+from solvers.methods.steady_shift import passive_states, shifted
 from solvers.model.batch import Batch
 from solvers.model.system import Formulas, System
 from solvers.support.deadline import check_time
@@ -51,8 +52,14 @@ def _integral(source: Polynomial, beta: Fraction) -> Polynomial:
     return result
 
 
+def has_explicit_terms(batch: Batch) -> bool:
+    about = shifted(batch)
+    return has_exponential_terms(about.batch.system) and np.isfinite(about.limits).all() and not about.drifts.any()
+
+
 def explicit_coefficients(method: HAM, batch: Batch) -> list[list[Decimal]]:
     """For each state of one case, the coefficients of exp(-j beta t) for j = 0, 1, ..., to 30 decimals."""
+    batch, limits, _ = shifted(batch)
     values, bits = batch.first(), 192 + 8 * batch.order
     (hbar, beta), misprints = (Fraction(values[key]) for key in method.keys), method.misprints(batch)
     places, formulas = _monomials(batch.system)
@@ -88,6 +95,7 @@ def explicit_coefficients(method: HAM, batch: Batch) -> list[list[Decimal]]:
 
     nothing = np.zeros(1, dtype=object)
     sums = [reduce(_added, terms[(state,)][misprints.without_guess :], nothing) for state in range(len(starts))]
+    offsets = [int(Fraction(value) * 2**bits) for value in limits[:, 0]]
     whole = {
         monomial: reduce(lambda a, b: np.convolve(a, b) >> bits, (sums[state] for state in monomial))
         for row, monomial in places
@@ -96,5 +104,7 @@ def explicit_coefficients(method: HAM, batch: Batch) -> list[list[Decimal]]:
     for state in np.flatnonzero(passive).tolist():
         sums[state] = _integral(source(state, whole), beta)
         sums[state][0] += starts[state]
+    for row, constant in zip(sums, offsets, strict=True):
+        row[0] += constant
     wide = Context(prec=10_000)
     return [[Decimal((c * 10**30 + (1 << bits - 1)) >> bits).scaleb(-30, wide) for c in row] for row in sums]

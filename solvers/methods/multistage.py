@@ -42,7 +42,7 @@ def _run(batch: Batch, at: Points, applied: bool) -> Marched:
     stages = batch.column("stages")
     equal = batch.column("t_end") / np.maximum(stages, 1)
     shortest, longest = np.where(stages > 0, equal, 0.0), np.where(stages > 0, equal, np.inf)
-    return march(tape, batch.constants, batch.start, at, rule, shortest, longest, applied)
+    return march(tape, batch.constants, batch.start, at, rule, shortest=shortest, longest=longest, with_slopes=applied)
 
 
 class Multistage(Method):

@@ -108,7 +108,7 @@ class Pade(Method):
             if applied:
                 rise, fall = (polynomial_values(differentiated(part), x) for part in (above, below))
                 slopes = (rise - values * fall) / (denominator * unit)
-        return Curves(values, slopes, np.isfinite(poles).any(axis=0))
+        return Curves(values, slopes, poles.min(axis=0))
 
     def remarks(self, batch: Batch, at: Points) -> list[str]:
         poles = _fitted(batch, at)[3][:, 0]

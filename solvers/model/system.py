@@ -56,6 +56,8 @@ class System:
     initial: tuple[sympy.Expr, ...] = ()
     # Named parts of the equations, such as a reaction rate. Later ones may use earlier ones.
     definitions: Mapping[sympy.Symbol, sympy.Expr] = field(default_factory=dict)
+    # False where the rates are known to be monotone enough that no step can pass over a spike, which saves time.
+    may_spike: bool = True
 
     @property
     def conditions(self) -> tuple[sympy.Expr, ...]:
@@ -115,19 +117,16 @@ class System:
     def _scalar_rates(self) -> Any:
         return numeric([TIME, *self.states, *self.parameters], self.rates, "math")
 
-    def right_hand_side(self, values: Mapping[str, float], undershoot: float = 0.0) -> Callable[[float, Floats], Any]:
-        """f(t, y) of one case for SciPy, straight from the equations and not from the tape.
-
-        A used-up species may come out below zero by less than `undershoot`. Under a root, it then counts as zero.
-        """
+    def right_hand_side(self, values: Mapping[str, float]) -> Callable[[float, Floats], list[float]]:
+        """f(t, y) of one case for SciPy, straight from the equations and not from the tape."""
         function = self._scalar_rates
         numbers = [float(values[symbol.name]) for symbol in self.parameters]
 
-        def rates(time: float, state: Floats) -> Any:
+        def rates(time: float, state: Floats) -> list[float]:
             try:
-                return np.array(function(float(time), *state.tolist(), *numbers), dtype=float)
+                return function(float(time), *state.tolist(), *numbers)
             except (ArithmeticError, ValueError):
-                barely = (state < 0) & (state > -undershoot)
-                return rates(time, np.where(barely, 0.0, state)) if barely.any() else np.full(len(state), np.nan)
+                # An overflow on the way, as in 1/(1 + exp(1000)), may still leave a value.
+                return self.rate_values(values, np.array(time), state).tolist()
 
         return rates

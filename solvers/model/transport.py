@@ -36,7 +36,7 @@ class Transport(System):
     @cached_property
     def from_inlet(self) -> System:
         """The reaction along a characteristic that starts at the inlet."""
-        return System(self.states, self.rates, self.inlet)
+        return System(self.states, self.rates, self.inlet, may_spike=self.may_spike)
 
     @cached_property
     def _profiles(self) -> System:
@@ -96,5 +96,5 @@ class Paths:
         return whole
 
     def worst(self, parts: Sequence[np.ndarray]) -> np.ndarray:
-        """For each case, the largest of its paths' numbers or flags."""
-        return self.joined([part[None, None] for part in parts]).max(axis=(0, 1))
+        """For each case, the largest of its paths' (row, path) numbers or flags."""
+        return self.joined([part[:, None] for part in parts]).max(axis=1)

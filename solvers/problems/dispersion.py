@@ -35,7 +35,7 @@ class DispersionProblem(Problem):
 
     def solve(self, batch: Batch, at: Points) -> Reference:
         found = closed_form(batch, at)
-        return Reference(found.values, float(found.accuracy[0]), self.map_basis)
+        return Reference(found.values, found.accuracy, self.map_basis)
 
     def solve_many(self, batch: Batch, at: Points, stiff: bool = False) -> References:
         return closed_form(batch, at)

@@ -14,15 +14,17 @@ from solvers.model.parameters import Choice
 from solvers.model.quantity import Quantity
 from solvers.model.system import System
 from solvers.problems.problem import ERROR_POINTS, Problem
-from solvers.reference.forcing import stops
-from solvers.reference.initial_value import checked_reference, compiled_reference
+from solvers.reference.compiled import compiled_reference
+from solvers.reference.initial_value import checked_reference, checked_solution
 from solvers.reference.solution import Reference, References
+from solvers.reference.timeline import timeline_of
 from solvers.support.arrays import PerCase, Points
 
 TIME_AXIS = Quantity("t", "t", "time")
 MAX_HORIZON = 1e4
-MAP_BASIS = "a Taylor integrator run at two orders and tolerances, good to about 10⁻¹⁰; stiff cells by SciPy"
+MAP_BASIS = "a Taylor integrator, or Radau IIA for stiff cells, each run twice and good to about 10⁻¹⁰"
 TIME_SCALE = Choice("time_axis", "Time axis", {"auto": "Automatic", "linear": "Linear", "log": "Logarithmic"})
+_MOST_MARKS = 256  # among a map's points
 _MANY_SCALES, _MANY_DECADES = 30, 1e4  # of the range, in units of the first transient
 
 
@@ -67,14 +69,21 @@ class MultiscaleProblem(InitialValueProblem):
         wanted = (end > _MANY_SCALES * unit) | (batch.values["time_axis"] == "log")
         return np.geomspace(first, end, count + 1)[:-1] * wanted
 
+    def _marks(self, batch: Batch, most: int) -> Points:
+        """Where an input switches or peaks. What it does there may have died away by the next even point."""
+        end = self.end(batch)
+        return timeline_of(batch, end).marks(end / (ERROR_POINTS - 1), most)
+
     def points(self, batch: Batch, count: int = ERROR_POINTS) -> Points:
-        even, early = super().points(batch, count), self._early_points(batch, count - 1)
-        return np.sort(np.vstack([even, early]), axis=0) if early.any() else even
+        early = self._early_points(batch, count - 1)
+        parts = [super().points(batch, count), *[early] * bool(early.any()), self._marks(batch, _MOST_MARKS)]
+        return np.sort(np.vstack(parts), axis=0) if sum(map(len, parts)) > count else parts[0]
 
     def plot_points(self, batch: Batch) -> Points:
         # An oscillation needs more points than a decay: a few for each of the solution's own time scales.
         end, on_log_axis = float(self.end(batch)[0]), self.log_axis(batch.values)
         scales = 0.0 if on_log_axis else end / natural_unit(batch, np.ones(1))[0]
         even = super().points(batch, 1 + (256 if scales < 20 else 512 if scales < 100 else 1024))
-        early = self._early_points(batch, 256 * on_log_axis)
-        return np.unique([*even[:, 0], *early[:, 0], *self.points(batch)[:, 0], *stops(batch, end)[:200]])[:, None]
+        parts = [even, self._early_points(batch, 256 * on_log_axis), self.points(batch), self._marks(batch, 2000)]
+        points = np.unique(np.vstack(parts))
+        return np.union1d(points, checked_solution(batch, end).missed_by(points))[:, None]

@@ -4,6 +4,7 @@ import sympy
 
 from solvers.methods.homotopy import HAM, Misprints, control_parameters
 from solvers.methods.multistage import STAGES
+from solvers.methods.steady_shift import SHIFT
 from solvers.methods.taylor import Taylor
 from solvers.model.batch import Batch
 from solvers.model.equations import Values
@@ -12,7 +13,6 @@ from solvers.model.quantity import Quantity
 from solvers.model.system import System, symbols
 from solvers.problems.initial_value import InitialValueProblem
 from solvers.reactors.reactor import Paper, Reactor, horizon_parameter, order_parameter, variant_choice
-from solvers.support.arrays import Floats
 from solvers.support.number_text import readable
 
 A, B, C, D, A0, B0, k1, k2 = symbols("A B C D A0 B0 k1 k2")
@@ -33,10 +33,10 @@ class BatchHAM(HAM):
         return _MISPRINTS[batch.values["variant"]]
 
 
-def _warnings(values: Values, *_: Floats) -> list[str]:
+def _warnings(values: Values, *_: object) -> list[str]:
     found = [_PRINTED_WARNINGS[values["variant"]]] if values["variant"] in _PRINTED_WARNINGS else []
     excess = values["B0"] - 2 * values["A0"]
-    if abs(excess) > 1e-12 * values["B0"]:
+    if abs(excess) > 1e-12 * values["B0"] and values[SHIFT.key] == SHIFT.default:
         left = f"B stays above {readable(excess)}" if excess > 0 else f"2A + C stays above {readable(-excess)}"
         found.append(
             f"B₀ is not 2A₀. Since B − 2A − C is constant, {left} for ever, while the HAM series for A, B "
@@ -84,7 +84,7 @@ BATCH = Reactor(
         Parameter("A0", "A₀", "initial conc. of A", default=1, valid=(0, 1e4), slider=(0, 3), group="Charge"),
         Parameter("B0", "B₀", "initial conc. of B", default=2, valid=(0, 1e4), slider=(0, 6), group="Charge"),
     ),
-    choices=(variant_choice(**{"printed": "As printed: sign and sum", "printed-sign": "As printed: sign only"}),),
+    choices=(variant_choice(**{"printed": "As printed: sign and sum", "printed-sign": "As printed: sign only"}), SHIFT),
     outputs=(
         Quantity("A", "A", "reactant"),
         Quantity("B", "B", "co-reactant"),

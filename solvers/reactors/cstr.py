@@ -10,7 +10,6 @@ from solvers.model.quantity import Quantity
 from solvers.model.system import System, symbols
 from solvers.problems.initial_value import InitialValueProblem
 from solvers.reactors.reactor import Paper, Reactor, horizon_parameter, order_parameter, variant_choice
-from solvers.support.arrays import Floats
 
 X, Y, r, w = symbols("X Y r w")
 X0, Y0, Xf, Yf, Yc, gamma, alpha0, K0, Kc, Lm, beta = symbols("X0 Y0 Xf Yf Yc gamma alpha0 K0 Kc Lm beta")
@@ -23,6 +22,7 @@ def tank(consumption: sympy.Expr, heat: sympy.Expr) -> System:
         equations=(Xf - X - consumption, (Yf - Y + heat - Kc * (Y - Yc)) / (1 + Lm)),
         initial=(X0, Y0),
         definitions={w: sympy.exp(-gamma / Y), r: alpha0 * w * X / (1 + K0 * w * X) ** 2},
+        may_spike=False,
     )
 
 
@@ -47,7 +47,7 @@ PRINTED_COEFFICIENTS = {
 _AMOUNT, _TEMPERATURE = (0.0, 1e4), (1e-3, 1e4)
 
 
-def _warnings(values: Values, *_: Floats) -> list[str]:
+def _warnings(values: Values, *_: object) -> list[str]:
     if values["variant"] != "printed":
         return []
     return ["Both curves use equation (16) as printed, with −r in the energy balance, so β has no effect."]

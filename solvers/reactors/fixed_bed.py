@@ -27,6 +27,7 @@ _BEDS = {
         equations=(-r, -alpha * r + q / tau * (Tj - v)),
         initial=profiles,
         definitions={r: q * k0 * sympy.exp(-gamma / v) * u},
+        may_spike=False,
         inlet=(u_in, _ONE),
     )
     for name, profiles in {
@@ -58,7 +59,7 @@ class BedADM(ADM):
         return terms
 
 
-def _warnings(values: Values, *_: Floats) -> list[str]:
+def _warnings(values: Values, *_: object) -> list[str]:
     found = []
     if values["t_end"] > values["x"] or (values["t_end"] == values["x"] and values["u_in"] != 1):
         found.append(

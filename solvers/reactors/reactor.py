@@ -13,6 +13,7 @@ from solvers.model.quantity import Quantity
 from solvers.model.system import Formulas
 from solvers.problems.initial_value import MAX_HORIZON
 from solvers.problems.problem import Problem
+from solvers.reference.solution import Reference
 from solvers.support.arrays import Floats, Points, Profiles
 
 MAX_ORDER = 100
@@ -82,8 +83,8 @@ class Reactor:
     derived: tuple[Quantity, ...] = ()
     # Symbols of what is neither a parameter nor an output, where they differ from its name.
     other_symbols: Mapping[str, str] = field(default_factory=dict)
-    # What a reader should know about a case, given its values, the points and the (output, point) reference.
-    warnings: Callable[[Values, Floats, Floats], list[str]] = lambda values, points, truth: []
+    # What a reader should know about a case, given its values, the points and the reference there.
+    warnings: Callable[[Values, Floats, Reference], list[str]] = lambda values, points, reference: []
 
     @property
     def identity(self) -> str:

@@ -34,7 +34,7 @@ class PaperPerturbation(Perturbation):
         return printed, -eps * (layer + tail)
 
 
-def _warnings(values: Values, *_: Floats) -> list[str]:
+def _warnings(values: Values, *_: object) -> list[str]:
     if values["variant"] != "printed":
         return []
     if values["order"] < 2:

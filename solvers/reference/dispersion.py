@@ -47,5 +47,7 @@ def pair(profile: Profile, batch: Batch, z: Floats) -> Floats:
 
 def closed_form(batch: Batch, at: Points) -> References:
     values = pair(exact_profile, batch, at)
-    size = largest(values)
-    return References(values, _ROUNDING * np.maximum(size, 1.0), size, np.zeros(batch.size, dtype=bool))
+    size, feeds = largest(values), np.array([np.ones(batch.size), batch.column("k5")])
+    return References(
+        values, _ROUNDING * np.maximum(size, np.minimum(feeds, 1.0)), size, np.zeros(batch.size, dtype=bool)
+    )

@@ -1,130 +1,269 @@
-"""Reference solutions of initial-value problems: SciPy for one case, the compiled stepper for many.
+"""The reference of one initial-value problem: a compiled integrator's solution, checked by SciPy."""
 
-Each comes with a measured accuracy, from a second solution by another route.
-"""
-
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.kernel.march import Marched, Stepping, march, negligible
-from solvers.kernel.norms import largest, sampled
+from solvers.kernel.march import Stepping
+from solvers.kernel.radau import Control, Outcome
 from solvers.model.batch import Batch
-from solvers.reference import forcing
-from solvers.reference.scipy_run import SciPyProblem, run_scipy
-from solvers.reference.solution import MAP_ACCURACY, Reference, References
+from solvers.model.switching import switching_of
+from solvers.reference import failures
+from solvers.reference.compiled import FEW_TAYLOR_STEPS, GOOD_ACCURACY, USELESS_ACCURACY, affordable_steps, taylor_steps
+from solvers.reference.runs import Run, Stretch, first_scales, rescaled, run
+from solvers.reference.scipy_run import Phase, SciPyProblem, scipy_trajectory, scipy_values
+from solvers.reference.solution import Reference, finite_size
+from solvers.reference.timeline import Timeline, timeline_of
 from solvers.reference.trajectory import Trajectory
 from solvers.support.arrays import Floats, Points
 from solvers.support.memo import CASES
 from solvers.support.number_text import readable
 
-SCIPY_STEPS = 80_000
-_BEST_ACCURACY = 1e-11  # relative to the solution's size; one case claims no better
-_USELESS_ACCURACY = 1e-3
-_FINE = Stepping(order=18, probe=18, tolerance=1e-12, max_steps=300, max_defect=1e-9)
-_COARSE = Stepping(order=13, probe=13, tolerance=3e-11, max_steps=600, max_defect=1e-8)
-_FINEST = Stepping(order=20, probe=20, tolerance=1e-14, max_steps=2400, max_defect=1e-9)
-_CHECKED_EVERY = 8  # points
-_FEWEST_STEPS = 48  # where the rates may hide something narrow
-_FEW_STEPS = 60  # up to this many Taylor steps, DOP853 is quick even if the case is mildly stiff
-# Steps times tape rows, so that a large model takes no longer to give up.
-_STIFF_WORK, _SCIPY_WORK = 200_000, 4_000_000
-
-
-def _longest_step(batch: Batch, at: Points) -> Floats:
-    capped = forcing.may_hide_features(batch.system) & (at[-1] > 0)
-    return np.where(capped, at[-1] / _FEWEST_STEPS, np.inf)
-
-
-def _stepped(batch: Batch, at: Points, rule: Stepping, patience: int = 1) -> Marched:
-    rule = rule._replace(max_steps=rule.max_steps * patience)
-    return march(batch.system.tape, batch.constants, batch.start, at, rule, longest=_longest_step(batch, at))
-
-
-def compiled_reference(batch: Batch, at: Points, stiff: bool = False) -> References:
-    """Two runs at different orders and tolerances. Their gap shows where errors are amplified."""
-    rows = max(len(batch.system.tape.rows), 8)
-    patience = max(1, _STIFF_WORK // (_FINE.max_steps * rows)) if stiff else 1
-    fine = _stepped(batch, at, _FINE, patience)
-    coarse = _stepped(batch, sampled(at, _CHECKED_EVERY), _COARSE, patience if fine.finished.any() else 0)
-    size = largest(fine.values)
-    accuracy = np.maximum(largest(fine.values, coarse.values, _CHECKED_EVERY), MAP_ACCURACY * size)
-    chaotic = accuracy > _USELESS_ACCURACY * size
-    # The stepper cannot stop at a pulse or a switch, so such cases are left to SciPy.
-    forced = forcing.has_stops(batch, at[-1])
-    accuracy[chaotic | forced | np.isnan(accuracy)] = np.inf
-    undefined = ~np.isfinite(batch.start).all(axis=0) | ~np.isfinite(batch.constants).all(axis=0)
-    return References(fine.values, accuracy, size, ((fine.stalled | chaotic) & ~forced) | undefined)
-
-
-def scipy_problem(batch: Batch, at: Points) -> SciPyProblem:
-    """Of one case."""
-    floors = negligible(batch.system.tape, batch.constants, batch.start, at[-1])[:, 0]
-    rates = batch.system.right_hand_side(batch.first(), undershoot=1e-9 * float(floors.max()))
-    stops = forcing.stops(batch, float(at[-1, 0]))
-    return SciPyProblem(rates, batch.start[:, 0], floors, stops, float(_longest_step(batch, at)[0]))
-
-
-def _suits_an_explicit_solver(batch: Batch, at: Points, taylor: Marched) -> bool:
-    if not taylor.finished[0] or taylor.steps[0] <= _FEW_STEPS:
-        return bool(taylor.finished[0])
-    # Where stability and not accuracy sets the steps, a loose tolerance saves none.
-    loose = _stepped(batch, at[-1:], _FINEST._replace(tolerance=1e-7, max_defect=np.inf))
-    return bool(loose.steps[0] < 0.7 * taylor.steps[0])
+BEST_ACCURACY = 1e-11  # relative to each output's size; one case claims no better
+_MOST_CUTS, _MOST_EXTRA = 20_000, 1000
+_JUST_BEFORE = 1 - 1e-5  # of the time at which an integrator stalls
+_TAYLOR = Stepping(order=20, probe=20, tolerance=1e-14, max_steps=FEW_TAYLOR_STEPS, max_defect=1e-9)
+_RADAU = Control(
+    stages=7, tolerance=1e-12, accuracy=4e-15, floor=1e-6, max_steps=0, keeps_invariants=True, most_crawling=20_000
+)
 
 
 class CheckedSolution(NamedTuple):
     trajectory: Trajectory
     method: str
-    checked_at: Floats
-    accuracy: Floats  # up to each of those times; NaN from where there is no solution
+    checked_at: Floats  # it is trusted up to the last of these
+    bounds: Floats  # (state, check): on the error up to there
     failure: str
+    switches: Mapping[str, float]
+    corners: Floats  # the times of the switches in a state
+
+    @property
+    def coarseness(self) -> float:
+        sizes = finite_size(self.trajectory.at(self.checked_at), axis=1)
+        return float((self.bounds[:, -1] / np.maximum(sizes, 1e-300))[sizes > 0].max(initial=0.0))
+
+    def missed_by(self, points: Floats) -> Floats:
+        """Further times that a plot needs: corners, and the steps through any spike between the points."""
+        ends = self.trajectory.ends[self.trajectory.ends < min(self.checked_at[-1], points[-1])]
+        seen, values = self.trajectory.at(points), self.trajectory.at(ends)
+        after = np.searchsorted(points, ends)
+        low, high = (pick(seen[:, after - 1], seen[:, after]) for pick in (np.minimum, np.maximum))
+        margin = 0.05 * finite_size(seen, axis=1)[:, None] + 10 * self.bounds[:, -1:]
+        spikes = ends[((values > high + margin) | (values < low - margin)).any(axis=0)]
+        return np.concatenate([self.corners[:_MOST_EXTRA], spikes[:: len(spikes) // _MOST_EXTRA + 1]])
 
     def at(self, times: Floats) -> Reference:
-        accuracy = self.accuracy[np.searchsorted(self.checked_at, times)]
-        values = self.trajectory.at(times)
-        values[:, np.isnan(accuracy)] = np.nan
-        so_far = np.fmax.accumulate(np.nan_to_num(accuracy))
+        values, places = self.trajectory.at(times), np.searchsorted(self.checked_at, times)
+        trusted = places < len(self.checked_at)
+        values[:, ~trusted] = np.nan
+        bounds = self.bounds[:, np.minimum(places, places[trusted].max(initial=0))]
         failure = "" if np.isfinite(values).all() else self.failure
-        return Reference(values[:, :, None], float(so_far[-1]), self.method, failure, so_far)
+        return Reference(values[:, :, None], bounds, self.method, failure, self.switches)
 
 
-def _checked_solution(batch: Batch, end: float, max_steps: int) -> CheckedSolution:
-    last = np.array([[end]])
-    problem, taylor = scipy_problem(batch, last), _stepped(batch, last, _FINEST)
-    max_steps = min(max_steps, max(_SCIPY_WORK // (len(batch.system.tape.rows) + 1), 10_000))
-    solver, tolerance = ("DOP853", 1e-12) if _suits_an_explicit_solver(batch, last, taylor) else ("LSODA", 1e-13)
-    first = run_scipy(solver, problem, end, tolerance, max_steps)
-    times = np.union1d(np.linspace(0, 1, 257) * end, first.ends[:: len(first.ends) // 128 + 1])
-    values, failure = first.at(times), first.failure
-    solved = np.asarray(np.isfinite(values).all(axis=0))
-    with np.errstate(all="ignore"):
-        size = np.fmax.accumulate(np.abs(values).max(axis=0))
-        route, unchecked = "a Taylor integrator", ""
-        gap = np.abs(values - _stepped(batch, times[:, None], _FINEST).values[:, :, 0]).max(axis=0)
-        if not (gap <= 1e-7 * np.maximum(size, problem.floors.max()))[solved].all():
-            other = 1e-12 if solver == "LSODA" else 1e-13
-            second = run_scipy("LSODA", problem, end, other, max_steps)
-            route, unchecked = f"LSODA at {readable(other)}", second.failure
-            gap = np.abs(values - second.at(times)).max(axis=0)
-    doubtful = np.flatnonzero(solved & ~(gap <= _USELESS_ACCURACY * size + 1e-9 * problem.floors.max()))
-    if doubtful.size:
-        solved[doubtful[0] :] = False
-        failure = (
-            (unchecked if np.isnan(gap[doubtful[0]]) else "")
-            or failure
-            or (
-                f"two solvers part ways at t = {readable(times[doubtful[0]])}, where the solution has become too "
-                "sensitive to rounding"
-            )
+class _Attempt:
+    def __init__(self, batch: Batch, end: float) -> None:
+        self.batch, self.end, self.last = batch, end, np.array([[end]])
+        self.switching = switching_of(batch.system)
+        self.timeline: Timeline = timeline_of(batch, self.last[0], _MOST_CUTS)
+        self.most_steps = affordable_steps(batch.system, 4e6, 80_000)
+
+    def _run(self, rule: Stepping | Control) -> tuple[Run, Trajectory]:
+        scales = first_scales(self.batch, self.last, rule)
+        for _ in range(2):
+            found = run(self.batch, self.last, rule, self.timeline, scales, keep=True)
+            trajectory = Trajectory(self.batch.start[:, 0], found.pieces)
+            sizes = finite_size(trajectory.at(trajectory.ends), axis=1)[:, None]
+            if np.array_equal(scales, scales := rescaled(found.scales, scales, sizes)) or found.outcome[0]:
+                break
+        return found, trajectory
+
+    def solutions(self) -> Iterator[tuple[CheckedSolution, bool]]:
+        """By ever costlier routes, each with whether it is the last word."""
+        paced, furthest = taylor_steps(self.batch, self.last, self.timeline)[0], 0.0
+        long_taylor = _TAYLOR._replace(max_steps=min(self.most_steps, 80_000 // len(self.batch.start)))
+        radau = _RADAU._replace(max_steps=affordable_steps(self.batch.system, 4e5, 30_000))
+        rules: list[Stepping | Control] = [_TAYLOR] * bool(paced < 2 * FEW_TAYLOR_STEPS)
+        rules += [
+            radau,
+            *[long_taylor] * bool(paced < 2 * long_taylor.max_steps),
+            radau._replace(floor=1e-14),
+        ]
+        for rule in rules:
+            found, trajectory = self._run(rule)
+            is_taylor, gave_up = isinstance(rule, Stepping), found.outcome[0] in (Outcome.STALLED, Outcome.OUT_OF_STEPS)
+            if not (gave_up and (rule is _TAYLOR or trajectory.reached < furthest)):
+                furthest = max(furthest, trajectory.reached)
+                solution, is_models = self._checked(found, trajectory, rule)
+                yield solution, is_models or (not gave_up and (is_taylor or solution.coarseness < GOOD_ACCURACY))
+        if furthest < self.timeline.resolved[0]:
+            yield from self._by_scipy(furthest)
+
+    def _with_sides(self, cuts: Floats, time: float, stretch: Stretch) -> dict[str, Any]:
+        sides = [*cuts[np.searchsorted(cuts[:, 0], time), 2:], *stretch.sides]
+        return self.batch.first() | {each.name: side for each, side in zip(self.switching.sides, sides, strict=True)}
+
+    def _is_negative(self, stretches: list[Stretch], times: Floats, values: Floats, time: float, state: Floats) -> bool:
+        """Whether a root's base is well below zero there, going by its size along the solution."""
+        named = self._with_sides(self.timeline.cuts, times[-1], stretches[-1])
+        bases = self.switching.bases(named, np.append(times, time), np.column_stack([values, state]))
+        return bool((bases[:, -1] < -1e-6 * finite_size(bases, axis=1)).any())
+
+    def _problem(
+        self, stretches: list[Stretch], times: Floats, values: Floats, floor: float, knots: Floats
+    ) -> SciPyProblem:
+        """With the switches in time moved by their uncertainty, which the gap then includes."""
+        cuts = self.timeline.shaken().cuts
+        starts, phases = np.array([each.start for each in stretches]), []
+        ends = np.unique([*cuts[cuts[:, 1] > 0, 0], *starts[1:], times[-1]])
+        for end in ends[(ends > 0) & (ends <= times[-1])]:
+            stretch = stretches[np.searchsorted(starts, end) - 1]
+            named = self._with_sides(cuts, end, stretch)
+            regime = self.switching.regime(stretch.sliding)
+            cores = self.switching.cores(named, times, values) if self.switching.has_roots else {}
+            phases.append(Phase(float(end), regime.right_hand_side(named | cores)))
+        sizes, start = finite_size(values, axis=1), self.batch.start[:, 0]
+        early = np.where(start != 0, np.abs(start), np.minimum(sizes, finite_size(start) or 1.0))
+        floors = np.maximum(np.minimum(floor * sizes, 1e-2 * early), 1e-280) + (sizes == 0) * 1e-30
+        return SciPyProblem(start, phases, floors, np.union1d(cuts[:-1, 0][cuts[:-1, 1] == 0], knots))
+
+    def _check_times(self, trajectory: Trajectory, stalled: bool) -> Floats:
+        last, ends = trajectory.reached * (_JUST_BEFORE if stalled else 1.0), trajectory.ends
+        # Not inside a sudden front, where the slightest shift in time is a large gap.
+        calm = ends[np.diff(ends, prepend=0.0) > 1e-3 * ends]
+        cuts = self.timeline.cuts[:-1, 0]
+        times = np.unique(
+            [*np.linspace(0, 1, 257) * self.end, *calm[:: len(calm) // 96 + 1], *cuts[:: len(cuts) // 512 + 1], last]
         )
-    so_far = np.where(solved, np.fmax.accumulate(np.fmax(gap, _BEST_ACCURACY * size)), np.nan)
-    method = f"SciPy {solver} at tolerance {readable(tolerance)}, checked against {route}"
-    return CheckedSolution(first, method, times, so_far, failure)
+        return times[times <= last]
+
+    def _checked(self, found: Run, trajectory: Trajectory, rule: Stepping | Control) -> tuple[CheckedSolution, bool]:
+        """And whether the model itself ends it."""
+        outcome, reached = int(found.outcome[0]), trajectory.reached
+        times = self._check_times(trajectory, outcome in (Outcome.STALLED, Outcome.OUT_OF_STEPS))
+        values, is_taylor = trajectory.at(times), isinstance(rule, Stepping)
+        nudged = self.timeline.nudged(times[:, None])[:, 0]
+        floor = 1e-3 if isinstance(rule, Stepping) else max(rule.floor * 100, 1e-10)
+        problem = self._problem(found.stretches, times, values, floor, np.empty(0))
+        route, gaps = "LSODA", np.abs(values - scipy_values("LSODA", problem, nudged, 1e-13, self.most_steps))
+        judged = slice(None, -1 if outcome else None)
+        allowed = GOOD_ACCURACY * finite_size(values[:, judged], axis=1)[:, None]
+        others = [("DOP853", 1e-13, 20_000) if is_taylor else ("LSODA", 1e-12, self.most_steps), ("Radau", 1e-9, 2000)]
+        for other, tolerance, steps in others:
+            if (gaps[:, judged] <= allowed).all() or (other == "Radau" and np.isfinite(gaps[:, judged]).all()):
+                break
+            # SciPy may have stepped over a spike, so this time it is led through some of our steps.
+            knots = trajectory.ends[:: 3 + len(trajectory.ends) // (2000 if other != "Radau" else 100)]
+            problem = self._problem(found.stretches, times, values, 10 * floor, knots)
+            again = np.abs(values - scipy_values(other, problem, nudged, tolerance, steps))
+            if (np.isfinite(again).sum(), -finite_size(again)) > (np.isfinite(gaps).sum(), -finite_size(gaps)):
+                route, gaps = other, again
+        if len(found.stretches) > 1 and isinstance(rule, Control):
+            # SciPy was told when to switch, so a run that finds those times afresh checks them.
+            looser = rule._replace(tolerance=30 * rule.tolerance, accuracy=3 * rule.accuracy)
+            second = run(self.batch, times[:, None], looser, self.timeline, first_scales(self.batch, self.last, rule))
+            gaps = np.maximum(gaps, np.abs(values - second.values[:, :, 0]))
+        name = (
+            f"a Taylor integrator of order {rule.order}"
+            if isinstance(rule, Stepping)
+            else f"Radau IIA of order {2 * rule.stages - 1}"
+        )
+        solution = self._bounded(trajectory, times, gaps, f"{name}, checked against SciPy's {route}", found.stretches)
+        if solution.failure or not outcome:
+            return solution, False
+        fault = ""
+        if outcome != Outcome.UNRESOLVED and not is_taylor and len(times) > 1:
+            is_negative = partial(self._is_negative, found.stretches, times, values)
+            fault = failures.models_fault(
+                problem.phases[-1].rates, is_negative, float(found.reached[0]), found.state[:, 0], values[:, -1]
+            )
+        words = f"{fault} near t = {readable(reached, 4)}" if fault else failures.own_fault(outcome, reached)
+        return solution._replace(failure=words), bool(fault) or outcome == Outcome.UNRESOLVED
+
+    def _bounded(
+        self, trajectory: Trajectory, times: Floats, gaps: Floats, method: str, stretches: list[Stretch]
+    ) -> CheckedSolution:
+        # Up to the next check, since at the very start of a pulse the solution is no measure of anything yet.
+        knots = np.union1d(times, trajectory.ends[trajectory.ends < times[-1]])
+        sizes = np.fmax.accumulate(np.abs(trajectory.at(knots)), axis=1)[
+            :, np.searchsorted(knots, [*times[1:], times[-1]])
+        ]
+        overall = sizes.max(axis=0)
+        scale = np.maximum(overall, 1e-6 * min(overall[-1], 1.0) * (not trajectory.start.any()))
+        doubtful = np.flatnonzero(~(gaps.max(axis=0) <= USELESS_ACCURACY * scale))
+        count, failure = len(times), ""
+        if doubtful.size:
+            count = max(int(doubtful[0]), 1)
+            failure = failures.disagreement(times[count - 1], bool(np.isnan(gaps[:, doubtful[0]]).any()))
+        least = BEST_ACCURACY * np.minimum(sizes[:, count - 1 : count], scale[:count] * (overall[:count] > 0))
+        bounds = np.maximum.accumulate(np.fmax(2 * gaps[:, :count], least), axis=1)
+        corners = np.array([each.start for each in stretches if each.start > 0])
+        return CheckedSolution(
+            trajectory, method, times[:count], bounds, failure, self._first_switches(stretches), corners
+        )
+
+    def _first_switches(self, stretches: list[Stretch]) -> dict[str, float]:
+        cuts, found = (
+            self.timeline.cuts[:-1],
+            dict.fromkeys((s.name for s in (*self.switching.in_time, *self.switching.in_state)), np.inf),
+        )
+        histories = [(np.append(0.0, cuts[:-1, 0]), column) for column in cuts[:, 2:].T]
+        for index in range(len(self.switching.in_state) if stretches else 0):
+            states = [2 if index in each.sliding else each.sides[index] for each in stretches]
+            histories.append((np.array([each.start for each in stretches]), np.array(states)))
+        for switch, (starts, sides) in zip(
+            (*self.switching.in_time, *self.switching.in_state), histories, strict=False
+        ):
+            changes = starts[1 : len(sides)][sides[1:] != sides[:-1]]
+            found[switch.name] = float(changes[changes > 1e-15 * self.end].min(initial=found[switch.name]))
+        return found
+
+    def _by_scipy(self, beyond: float) -> Iterator[tuple[CheckedSolution, bool]]:
+        """The last resort, on the equations as they were typed."""
+        end, start = float(self.timeline.resolved[0]), self.batch.start[:, 0]
+        floors = 1e-3 * first_scales(self.batch, self.last, _TAYLOR)[:, 0]
+        rates = self.batch.system.right_hand_side(self.batch.first())
+        problem = SciPyProblem(start, [Phase(end, rates)], floors, self.timeline.cuts[:-1, 0])
+        if not np.isfinite(
+            scipy_values(
+                "LSODA", problem, np.array([min(end, 1.01 * beyond + 1e-3 * end)]), 1e-12, self.most_steps // 4
+            )
+        ).all():
+            return
+        trajectory = scipy_trajectory("Radau", problem, 1e-11, 4000)
+        times = self._check_times(trajectory, trajectory.reached < end)
+        gaps = np.abs(trajectory.at(times) - scipy_values("LSODA", problem, times, 1e-13, self.most_steps))
+        solution = self._bounded(trajectory, times, gaps, "SciPy's Radau, checked against its LSODA", [])
+        failure = solution.failure or failures.own_fault(Outcome.STALLED, trajectory.reached) * (
+            trajectory.reached < self.end
+        )
+        yield solution._replace(failure=failure, switches={}), True
 
 
-def checked_reference(batch: Batch, at: Points, end: float = 0.0, max_steps: int = SCIPY_STEPS) -> Reference:
+def _checked_solution(batch: Batch, end: float) -> CheckedSolution:
+    start = batch.start[:, 0]
+    defined = np.isfinite([start, batch.system.right_hand_side(batch.first())(0.0, start)]).all()
+    nothing = Trajectory(start if defined else start * np.nan, np.empty((0, len(start), 4)))
+    failure = failures.own_fault(Outcome.STALLED, 0.0) if defined else failures.NO_START
+    best = CheckedSolution(
+        nothing, "the initial values", np.zeros(1), np.zeros((len(start), 1)), failure, {}, np.empty(0)
+    )
+    with np.errstate(all="ignore"):
+        for number, (solution, is_final) in enumerate(_Attempt(batch, end).solutions() if defined and end else ()):
+            lead = solution.checked_at[-1] / max(best.checked_at[-1], 1e-300)
+            if not number or lead > 1.001 or (lead > 0.999 and (is_final or solution.coarseness < best.coarseness)):
+                best = solution
+            if is_final:
+                break
+    return best
+
+
+def checked_solution(batch: Batch, end: float) -> CheckedSolution:
+    return CASES.remember(("solution", batch.identity(batch.system.inputs), end), lambda: _checked_solution(batch, end))
+
+
+def checked_reference(batch: Batch, at: Points, end: float = 0.0) -> Reference:
     """Of one case. It is solved once, to `end` or to the last point, and other points are then read off."""
-    end = max(end, float(at[-1, 0]))
-    key = "solution", batch.identity(batch.system.inputs), end, max_steps
-    return CASES.remember(key, lambda: _checked_solution(batch, end, max_steps)).at(at[:, 0])
+    return checked_solution(batch, max(end, float(at[-1, 0]))).at(at[:, 0])

@@ -8,23 +8,27 @@ from solvers.support.arrays import Floats
 
 
 class Trajectory(NamedTuple):
-    """Piece i is a polynomial in (t - origins[i]) / units[i], and holds up to ends[i]."""
-
     start: Floats
-    ends: Floats
-    origins: Floats
-    units: Floats
-    coefficients: Floats  # (piece, state, power)
-    failure: str = ""  # why it stops early
+    # (piece, state, ...): its end, its origin, 1 / its unit, and the coefficients of the powers of (t - origin) / unit.
+    pieces: Floats
+
+    @property
+    def ends(self) -> Floats:
+        return self.pieces[:, 0, 0]
+
+    @property
+    def reached(self) -> float:
+        return float(self.ends.max(initial=0.0))
 
     def at(self, times: Floats) -> Floats:
         """(state, point); NaN past the last piece."""
         values = np.full((len(times), len(self.start)), np.nan)
-        pieces = np.searchsorted(self.ends, times)
-        inside = pieces < len(self.ends)
-        pieces = pieces[inside]
-        x, terms = ((times[inside] - self.origins[pieces]) / self.units[pieces])[:, None], self.coefficients[pieces]
+        places = np.searchsorted(self.ends, times)
+        inside = places < len(self.pieces)
+        _, origin, unit, *terms = np.ascontiguousarray(self.pieces[places[inside]].transpose(2, 0, 1))
         with np.errstate(all="ignore"):
-            values[inside] = np.polynomial.polynomial.polyval(x, terms.transpose(2, 0, 1), tensor=False)
-        values[times <= 0] = self.start
+            x, total = (times[inside, None] - origin) * unit, terms[-1]
+            for term in terms[-2::-1]:
+                total = total * x + term
+        values[inside], values[times <= 0] = total, self.start
         return values.T

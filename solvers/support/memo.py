@@ -4,7 +4,6 @@ import sys
 import threading
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import is_dataclass
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,23 +13,16 @@ T = TypeVar("T")
 _ENTRY_BYTES = 500  # the bookkeeping around a value
 
 
-def _leaves(value: object) -> Iterator[object]:
-    if isinstance(value, dict):
-        value = list(value.values())
-    elif is_dataclass(value):
-        value = list(vars(value).values())
+def _measure(value: object, arrays: dict[int, np.ndarray]) -> int:
+    """The bytes of all but its arrays, which are collected."""
+    if isinstance(value, np.ndarray):
+        arrays[id(value)] = value
+        return 128
     if isinstance(value, list | tuple):
-        for part in value:
-            yield from _leaves(part)
-    else:
-        yield value
-
-
-def size_of(value: object) -> int:
-    """In bytes. A view counts as the whole array that it keeps alive."""
-    owners = (each.base if isinstance(getattr(each, "base", None), np.ndarray) else each for each in _leaves(value))  # type: ignore[attr-defined]
-    distinct = {id(each): each for each in owners}.values()
-    return sum(each.nbytes + 128 if isinstance(each, np.ndarray) else sys.getsizeof(each) + 8 for each in distinct)
+        return 64 + sum([40 if type(part) in (float, int) else _measure(part, arrays) for part in value])
+    if isinstance(value, dict) or hasattr(value, "__dataclass_fields__"):
+        return 2 * _measure([*(value if isinstance(value, dict) else vars(value)).values()], arrays)
+    return sys.getsizeof(value)
 
 
 class Memo:
@@ -56,10 +48,13 @@ class Memo:
     def keep(self, key: Hashable, value: object) -> None:
         if not self.enabled:
             return
-        for leaf in _leaves(value) if self._read_only else ():
-            if isinstance(leaf, np.ndarray):
-                leaf.flags.writeable = False
-        size = size_of((key, value)) + _ENTRY_BYTES
+        arrays: dict[int, np.ndarray] = {}
+        size = _measure((key, value), arrays) + _ENTRY_BYTES
+        # A view counts as the whole array that it keeps alive.
+        owners = (each.base if isinstance(each.base, np.ndarray) else each for each in arrays.values())
+        size += sum({id(each): each.nbytes for each in owners}.values())
+        for array in arrays.values() if self._read_only else ():
+            array.flags.writeable = False
         with self._changed:
             if size <= self._entries.maxsize:
                 self._entries[key] = value, size

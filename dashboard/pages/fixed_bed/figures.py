@@ -5,18 +5,21 @@ import numpy as np
 from dashboard.figures import axes, heat, style
 from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
 from dashboard.figures.maps import SPECIAL
-from dashboard.links.options import lead_method
+from dashboard.links.options import lead_method, tolerance_of
 from dashboard.results.study import Study
 from dashboard.text.symbols import axis_label, parameter_line
+from solvers.analysis.measures import against
 from solvers.maps.error_cells import error_statuses
 from solvers.maps.sweep import STATUS_NAMES, Status
+from solvers.problems.initial_value import MAP_BASIS
 from solvers.reference.characteristics import pointwise_reference
-from solvers.support.number_text import exact, readable
+from solvers.reference.solution import finite_size
+from solvers.support.number_text import exact
 from solvers.support.words import sentence_case
 
 _POSITION = "x, position along the bed"
 _FRONT = Stroke(style.BLACK, "dash", 1.5)
-_BASIS = "characteristics by a Taylor integrator run at two orders and tolerances, good to about 10⁻¹⁰"
+_BASIS = f"characteristics by {MAP_BASIS}"
 
 
 def profile_chart(study: Study) -> Chart:
@@ -62,14 +65,17 @@ def profile_chart(study: Study) -> Chart:
 
 def field_chart(study: Study) -> Chart:
     view, reactor = study.view, study.view.reactor
-    method, tolerance = reactor.methods[lead_method(view)], view["tol"]
+    method, (tolerance, relative) = reactor.methods[lead_method(view)], tolerance_of(view)
     x = heat.Side(_POSITION, np.linspace(0, max(1.0, view["x"]), 61))
     t = heat.Side(reactor.axis.label, np.linspace(0, view["t_end"], 81))
     batch, at = view.case.batch({"x": x.centres}), np.repeat(t.centres[:, None], len(x.centres), axis=1)
     truth, accuracy = pointwise_reference(batch, at)
+    sizes = finite_size(truth.reshape(len(truth), -1), axis=1)[:, None, None] if relative else np.ones(1)
+    accuracy = against(accuracy, sizes).max(axis=0)
     with np.errstate(all="ignore"):
-        errors = np.abs(method.evaluate(batch, at).values - truth).max(axis=0)
-        statuses = error_statuses(errors, errors, accuracy, np.abs(truth).max(axis=0), tolerance)
+        gaps = np.abs(method.evaluate(batch, at).values - truth)
+        errors = against(gaps, sizes).max(axis=0)
+        statuses = error_statuses(errors, gaps.max(axis=0), accuracy, np.abs(truth).max(axis=0), tolerance)
     statuses[np.isinf(accuracy)] = Status.NO_REFERENCE
     scale = heat.log_scale(errors, statuses == Status.OK, tolerance)
     panel, special_keys = heat.heat_panel(x, t, errors, statuses, scale, "error", SPECIAL)
@@ -85,10 +91,10 @@ def field_chart(study: Study) -> Chart:
         title=f"{reactor.name}: error of {name} over x and t",
         x=x.axis,
         panels=[panel],
-        keys=[Key("Front, t = x", _FRONT), Key(f"Tolerance {readable(tolerance, 6)}", heat.CONTOUR), *special_keys],
+        keys=[Key("Front, t = x", _FRONT), Key(f"Tolerance {tolerance_of(view)}", heat.CONTOUR), *special_keys],
         parameters=parameter_line(view.case, ("x",)),
-        about=f"The larger of the absolute errors in u and v for {name}. Above the front the fluid came through the "
-        "inlet.",
+        about=f"The larger of the {'relative' if relative else 'absolute'} errors in u and v for {name}. "
+        "Above the front the fluid came through the inlet.",
         columns={
             "x": np.tile(x.centres, len(at)),
             "t": at.ravel(),

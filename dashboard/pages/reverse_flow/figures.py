@@ -5,9 +5,12 @@ import numpy as np
 from dashboard.figures import axes, style
 from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, tabulated
 from dashboard.figures.curves import curve_lines, error_axis, floored, mark_tolerance, method_keys
+from dashboard.links.options import tolerance_of
 from dashboard.results.study import Study
 from dashboard.text.symbols import parameter_line
 from solvers.analysis.comparison import Comparison
+from solvers.analysis.measures import against
+from solvers.kernel.norms import largest
 from solvers.support.number_text import readable
 from solvers.support.words import sentence_case
 
@@ -39,25 +42,27 @@ def eps_chart(study: Study) -> Chart:
     batch = view.case.batch({"eps": eps})
     at = reactor.problem.points(batch)
     truth, lines, slopes = reactor.problem.solve_many(batch, at), [], []
+    sizes = truth.size if tolerance_of(view).relative else np.ones(1)
+    accuracies = against(truth.accuracy, sizes).max(axis=0)
     for marker, key in zip(style.MARKERS, ("perturbation", "matched"), strict=False):
         method = reactor.methods[key]
-        errors = np.abs(method.evaluate(batch, at).values - truth.values).max(axis=(0, 1))
+        errors = against(largest(method.evaluate(batch, at).values, truth.values), sizes).max(axis=0)
         label = sentence_case(method.legend(view["order"]))
         lines.append(Line(f"error_{key}", eps, errors, style.method_stroke(key, style.INK, marker), label))
-        fitted = (eps > 5e-5) & (eps < 2e-3) & (errors > 10 * truth.accuracy)
+        fitted = (eps > 5e-5) & (eps < 2e-3) & (errors > 10 * accuracies)
         if fitted.sum() > 3:
             slope = np.polyfit(np.log(eps[fitted]), np.log(errors[fitted]), 1)[0]
             slopes.append(f"{readable(round(slope, 1) + 0.0)} for {method.title(view['order'])}")
-    accuracy = float(truth.accuracy.max())
+    accuracy = float(accuracies.max())
     shown = [line._replace(y=floored(line.y, accuracy)) for line in lines]
-    y = error_axis(view, study.comparison, [line.y for line in shown], "largest absolute error")
+    y = error_axis(view, study.comparison, [line.y for line in shown], largest=True)
     chart = Chart(
         title=f"{reactor.name}: error against ε",
         x=Axis("ε, dispersion", (eps[0], eps[-1]), log=True),
         panels=[Panel(y, [*shown, axes.upright(view["eps"], y)])],
         keys=[*(Key(line.hover, line.stroke) for line in lines), Key("Current ε", style.UPRIGHT_KEY)],
         parameters=parameter_line(view.case, ("eps",)),
-        about="The largest absolute error of the perturbation series and the matched expansion against ε, on log axes.",
+        about="The largest error of the perturbation series and the matched expansion against ε, on log axes.",
         columns=tabulated("eps", lines),
         finding=f"Below ε = 0.002 the fitted slope is {' and '.join(slopes)}." if slopes else "",
     )

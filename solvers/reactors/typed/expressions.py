@@ -26,7 +26,7 @@ _MAX_DEGREE = 256
 _ALIASES = {"ln": "log", "abs": "Abs", "pow": "power", "heaviside": "step"} | {
     f"arc{name[1:]}": name for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 }
-FUNCTIONS = {name: name for name in INERT if name not in ("Abs", "power")} | _ALIASES
+FUNCTIONS = {name: name for name in INERT if name not in ("Abs", "power", "root", "group")} | _ALIASES
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 

@@ -7,8 +7,10 @@ import numpy as np
 
 from solvers.model.equations import Values, WholePowers
 from solvers.model.parameters import quoted
+from solvers.model.switching import switch_name
 from solvers.model.system import Formulas
 from solvers.reactors.typed.expressions import Hazard
+from solvers.reference.solution import Reference
 from solvers.support.arrays import Floats
 from solvers.support.number_text import readable
 
@@ -28,6 +30,14 @@ def _at_start(hazard: Hazard, value: float) -> str:
     }[hazard.kind] * (value == 0)
 
 
+def _switch(time: float, stopped: bool) -> str:
+    if np.isinf(time):
+        return f"is not smooth, but does not switch {'before the reference stops' if stopped else 'in this range'}"
+    return (
+        f"is not smooth, and switches near t = {readable(time, 4)}. A series from t = 0 cannot see that, at any order"
+    )
+
+
 def _later(hazard: Hazard, values: Floats, times: Floats, stopped: bool) -> str:
     known = values[: int(np.isfinite(np.append(values, np.nan)).argmin())]
     crossed = np.flatnonzero(known * np.sign(values[0]) < -1e-9 * np.abs(known).max(initial=0.0))
@@ -38,12 +48,11 @@ def _later(hazard: Hazard, values: Floats, times: Floats, stopped: bool) -> str:
             "reference stops"
         )
     if hazard.kind == "corner" and not crossed.size:
-        return "is not smooth, but does not switch at the times shown" if known.size else ""
+        return _switch(np.inf, stopped) if known.size else ""
     if hazard.kind == "corner":
         after = crossed[0]
         share = abs(known[after - 1] / (known[after - 1] - known[after]))
-        when = readable(times[after - 1] + share * (times[after] - times[after - 1]))
-        return f"is not smooth, and switches near t = {when}. A series from t = 0 cannot see that, at any order"
+        return _switch(times[after - 1] + share * (times[after] - times[after - 1]), stopped)
     if closing:
         return f"nears its singularity at t = {readable(times[known.size - 1])}, just before the reference stops"
     # Abruptly, unlike a decay, which gets there by like factors.
@@ -61,11 +70,11 @@ class HazardWatch:
     def _watched(self) -> Formulas:
         return Formulas([self._equations.usual.written_out(hazard.watched) for hazard in self._hazards])
 
-    def warnings(self, values: Values, times: Floats, states: Floats) -> list[str]:
-        """Along the (output, point) reference, if that starts at t = 0."""
+    def warnings(self, values: Values, times: Floats, reference: Reference) -> list[str]:
+        """Along the reference, if that starts at t = 0."""
         if not self._hazards or times[0] > 0:
             return []
-        system, states, found = self._equations.usual, states.copy(), []
+        system, states, found = self._equations.usual, reference.values[:, :, 0].copy(), []
         states[:, 0] = system.start(values)
         courses = self._watched(system.with_states(values, times, states), times.shape)
         whole = [exponent for exponent, _ in self._equations.whole_exponents(values)]
@@ -73,6 +82,12 @@ class HazardWatch:
             if hazard.exponent and system.written_out(hazard.exponent) in whole:
                 continue
             stopped = not np.isfinite(states).all()
-            if words := _at_start(hazard, float(course[0])) or _later(hazard, course, times, stopped):
+            switch = (
+                reference.switches.get(switch_name(system.written_out(hazard.watched)))
+                if hazard.kind == "corner"
+                else None
+            )
+            later = _later(hazard, course, times, stopped) if switch is None else _switch(switch, stopped)
+            if words := _at_start(hazard, float(course[0])) or later:
                 found.append(f"At {hazard.place}, {quoted(hazard.text)} {words}.")
         return found[:_MOST_REPORTED]

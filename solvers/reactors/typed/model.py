@@ -8,6 +8,7 @@ import sympy
 
 from solvers.methods.homotopy import HAM, control_parameters
 from solvers.methods.multistage import STAGES
+from solvers.methods.steady_shift import SHIFT
 from solvers.methods.taylor import Taylor
 from solvers.model.equations import WholePowers
 from solvers.model.parameters import Parameter
@@ -140,7 +141,7 @@ def _built(text: str) -> Reactor:
         text=text,
         problem=MultiscaleProblem(equations, series=[Taylor(), HAM((hbar, beta))]),
         parameters=(_ORDER, _HORIZON, *own, *control_parameters("ours", (hbar, beta), "HAM"), STAGES),
-        choices=(TIME_SCALE,),
+        choices=(TIME_SCALE, SHIFT),
         outputs=outputs,
         derived=(
             *(Quantity(key(name), name, "", translator.symbol(name)) for name in varying),
@@ -150,7 +151,7 @@ def _built(text: str) -> Reactor:
         default_methods=("taylor",),
         map_axes=(first, second),
         family_axis=own[0].key if own else "order",
-        warnings=lambda values, times, states: [*unused, *hazards.warnings(values, times, states)],
+        warnings=lambda values, times, reference: [*unused, *hazards.warnings(values, times, reference)],
     )
 
 

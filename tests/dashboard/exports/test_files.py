@@ -55,7 +55,7 @@ def test_every_figure_has_its_numbers_and_a_caption(client, key, query):
 
 def test_a_caption_names_the_reference_and_the_paper(client):
     caption = client.get("/api/cstr/caption.txt?alpha0=0.13925").text
-    assert all(part in caption for part in ("α₀ = 0.13925", "DOP853 at tolerance 10⁻¹²", "Akbari et al. (2018)"))
+    assert all(part in caption for part in ("α₀ = 0.13925", "checked against SciPy's LSODA", "Akbari et al. (2018)"))
 
 
 @pytest.mark.parametrize(("key", "query"), [*VIEWS, CYCLE], ids=PAGES)

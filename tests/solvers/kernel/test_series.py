@@ -4,8 +4,9 @@ import pytest
 import sympy
 
 from solvers.methods.taylor import Taylor
+from solvers.model.batch import Batch
 from solvers.model.system import TIME as t
-from solvers.model.system import symbols
+from solvers.model.system import System, symbols
 from tests.helpers import scalar_problem, y
 
 p = symbols("p")
@@ -33,3 +34,10 @@ def test_a_whole_power_works_where_its_base_is_zero():
 
 def test_a_series_that_does_not_exist_is_not_finite():
     assert not np.isfinite(Taylor().coefficients(scalar_problem(1 + sympy.sqrt(y), 0, order=3))).all()
+
+
+def test_the_vector_exponential_over_its_whole_range():
+    x = np.append(np.random.default_rng(0).uniform(-745, 709.7, 4000), [0, -800, 800, np.inf, -np.inf, np.nan])
+    ours = Taylor().coefficients(Batch(System((y,), (sympy.exp(y),), (p,)), {"p": x, "order": 1}, len(x)))[0, 1]
+    with np.errstate(over="ignore"):
+        assert ours == pytest.approx(np.exp(x), rel=4e-16, abs=1e-323, nan_ok=True)

@@ -84,14 +84,15 @@ def test_special_cells_are_told_apart():
     assert beyond.status[0].tolist() == ["ok", "no_order"]
 
 
-def test_stiff_cells_reach_scipy_and_are_right():
+def test_stiff_cells_stay_on_the_compiled_path_and_are_right():
     job = cells_of("cstr", "alpha0", "gamma", (1, 1e9), n=4, method="pade")
     progress = sweep.Progress.empty(job.size)
     seen = set()
     while not progress.is_complete:
         sweep.advance(job, progress, 0.0)
         seen |= set(progress.statuses)
-    assert {sweep.Status.STIFF, sweep.Status.VERY_STIFF} <= seen
+    assert sweep.Status.STIFF in seen
+    assert sweep.Status.VERY_STIFF not in seen
     with bypassed():
         assert np.array_equal(progress.values, sweep.run(job).values, equal_nan=True)
     alone = solvers.solve("cstr", alpha0=1e9, gamma=0, methods="pade")

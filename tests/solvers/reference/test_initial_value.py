@@ -4,7 +4,8 @@ import sympy
 
 from solvers.model.batch import Batch
 from solvers.model.system import TIME, System, symbols
-from solvers.reference.initial_value import checked_reference, compiled_reference
+from solvers.reference.compiled import compiled_reference
+from solvers.reference.initial_value import checked_reference
 from tests.helpers import column, scalar_problem, w, y
 
 
@@ -12,11 +13,12 @@ def test_a_stiff_problem_meets_its_closed_form_and_its_stated_accuracy():
     at = np.linspace(0, 10, 65)[:, None]
     batch = scalar_problem(-1e7 * (y - sympy.cos(TIME)) - sympy.sin(TIME), 1)
     reference = checked_reference(batch, at)
-    assert "LSODA" in reference.method
+    assert reference.method == "Radau IIA of order 13, checked against SciPy's LSODA"
     assert np.abs(reference.values[0] - np.cos(at)).max() <= reference.accuracy < 1e-10
-    quick = compiled_reference(batch, at, stiff=True)
-    assert np.isinf(quick.accuracy[0])
+    quick, thorough = (compiled_reference(batch, at, stiff) for stiff in (False, True))
+    assert not quick.known[0]
     assert not quick.unsolvable[0]
+    assert np.abs(thorough.values[0] - np.cos(at)).max() <= thorough.accuracy[0, 0] < 1e-8
 
 
 @pytest.mark.parametrize(
@@ -24,7 +26,7 @@ def test_a_stiff_problem_meets_its_closed_form_and_its_stated_accuracy():
     [
         (y**2, 1, "blows up near t = 1"),
         (1 / y, 0, "at the start"),
-        (-1 / y, 1, "singular or undefined near t = 0.5"),
+        (-1 / y, 1, "singular near t = 0.5"),
     ],
 )
 def test_a_failure_is_put_in_words_and_leaves_no_number(rate, start, words):
@@ -41,11 +43,11 @@ def test_chaos_is_cut_off_where_two_solvers_part():
     assert "part ways" in reference.failure
     assert np.isfinite(reference.values[:, :10]).all()
     assert np.isnan(reference.values[:, -1]).all()
-    assert np.isinf(compiled_reference(lorenz, at, stiff=True).accuracy[0])
+    assert not compiled_reference(lorenz, at, stiff=True).known[0]
 
 
 def test_the_compiled_reference_owns_up_to_amplified_errors():
     at = np.linspace(0, 20, 65)[:, None]
-    quick = compiled_reference(scalar_problem(y - 2 * sympy.exp(-TIME), 1), at)
+    quick = compiled_reference(scalar_problem(y - 2 * sympy.exp(-TIME), 1), at, stiff=True)
     error = np.abs(quick.values[0] - np.exp(-at)).max()
-    assert 1e-10 < error <= quick.accuracy[0]
+    assert 1e-10 < error <= quick.accuracy[0, 0] < 1e-3

@@ -7,7 +7,7 @@ from scipy.special import erf, factorial
 
 import solvers
 from solvers.support.number_text import read_number
-from tests.solvers.reactors.typed.test_model import solve
+from tests.helpers import typed
 
 ROOT_PI = np.sqrt(np.pi)
 
@@ -40,14 +40,14 @@ def gaussian_response(k, centre, width, end):
     ],
 )
 def test_pulses_tiny_scales_and_long_runs(text, end, exact):
-    result = solve(text, t_end=end)
+    result = typed(text, t_end=end)
     assert result.curves["reference"]["y"][-1] == pytest.approx(exact, rel=1e-7, abs=0)
 
 
 @pytest.mark.parametrize("trace", [1e-12, 1e-30, 1e-50])
 def test_ignition_from_a_trace(trace):
     text, time = f"A + B -> 2 B ; k\nA -> B ; {trace}\nA(0) = 1\nk = 1", -np.log(trace)
-    assert solve(text, t_end=2 * time, at=[time]).curves["reference"]["A"][0] == pytest.approx(0.5, abs=1e-8)
+    assert typed(text, t_end=2 * time, at=[time]).curves["reference"]["A"][0] == pytest.approx(0.5, abs=1e-8)
     assert not solvers.error_map(
         "model", "k", "A0", equations=text, t_end=2 * time, x_range=(1, 2), y_range=(1, 2), n=2
     ).inside.any()
@@ -66,7 +66,7 @@ def test_ignition_from_a_trace(trace):
 )
 def test_a_map_agrees_with_the_page(text, values, method):
     text = text.replace(" | ", "\n")
-    result = solve(text, values, methods=method)
+    result = typed(text, values, methods=method)
     k, a = result.parameters["k"], result.parameters["a"]
     cells = solvers.error_map(
         "model", "k", "a", values, equations=text, x_range=(k, 2), y_range=(a, 3), n=2, method=method
@@ -80,9 +80,9 @@ def test_a_map_agrees_with_the_page(text, values, method):
 
 def test_growth_does_not_withhold_a_verdict_on_the_early_part():
     crossing = brentq(lambda t: np.exp(t) - sum(t**k / factorial(k) for k in range(9)) - 1e-3, 1, 3)
-    assert f"up to t = {int(1000 * crossing) / 1000}," in solve("y' = y | y(0) = 1", t_end=19).verdict
-    assert "stays within" in solve("y' = y^1.1 | y(0) = 1", t_end=20).verdict
-    assert "too coarse to tell" in solve("y' = y | y(0) = 1", t_end=25, order=100).verdict
+    assert f"up to t = {int(1000 * crossing) / 1000}," in typed("y' = y | y(0) = 1", t_end=19).verdict
+    assert "stays within" in typed("y' = y^1.1 | y(0) = 1", t_end=20).verdict
+    assert "too coarse to tell" in typed("y' = y | y(0) = 1", t_end=25, order=100).verdict
 
 
 def test_the_cost_figure_survives_an_overflow(client):

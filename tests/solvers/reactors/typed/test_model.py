@@ -7,14 +7,11 @@ from scipy.integrate import solve_ivp
 import solvers
 from solvers.reactors.typed import gallery
 from solvers.reactors.typed.model import typed_model
-
-
-def solve(text, parameters=None, **options):
-    return solvers.solve("model", {"equations": text.replace(" | ", "\n"), **(parameters or {})}, **options)
+from tests.helpers import typed
 
 
 def reference(text, parameters=None, **options):
-    return solve(text, parameters, **options).curves["reference"]
+    return typed(text, parameters, **options).curves["reference"]
 
 
 def test_equations_against_the_same_written_by_hand():
@@ -27,7 +24,7 @@ def test_equations_against_the_same_written_by_hand():
         return [-r, 40 * r - (y[1] - 300)]
 
     expected = solve_ivp(rates, (0, 5), [1, 300], "Radau", rtol=1e-12, atol=1e-12).y[:, -1]
-    result = solve(text, t_end=5, methods="taylor,ham,pade,multistage")
+    result = typed(text, t_end=5, methods="taylor,ham,pade,multistage")
     assert [curve[-1] for curve in result.curves["reference"].values()] == pytest.approx(expected, abs=1e-8)
     assert result.errors["multistage"] < 1e-7
 
@@ -71,7 +68,7 @@ def test_reactions_are_their_mass_action_equations():
     ],
 )
 def test_forms_with_closed_solutions(text, exact):
-    result = solve(text, t_end=0.3, order=40)
+    result = typed(text, t_end=0.3, order=40)
     assert result.curves["reference"]["y"] == pytest.approx(exact(result.axis), abs=1e-11)
     assert result.curves["taylor"]["y"] == pytest.approx(exact(result.axis), abs=1e-11)
     assert [text for text in result.warnings if "says little" not in text] == []
@@ -79,7 +76,7 @@ def test_forms_with_closed_solutions(text, exact):
 
 def test_a_users_names_may_be_our_keys():
     text = "at' = -beta*at^order/t_end | at(0) = 1 | beta = 3 | order = 2 | t_end = 1"
-    result = solve(text, {"model.order": 1, "beta": 2, "ham.beta": 1.5, "order": 30, "t_end": 0.5}, methods="ham")
+    result = typed(text, {"model.order": 1, "beta": 2, "ham.beta": 1.5, "order": 30, "t_end": 0.5}, methods="ham")
     assert result.curves["reference"]["at"] == pytest.approx(np.exp(-2 * result.axis), abs=1e-11)
     assert result.errors["ham"] < 1e-3
 
@@ -87,7 +84,7 @@ def test_a_users_names_may_be_our_keys():
 @pytest.mark.parametrize("name", ["order", "t_end", "stages", "beta", "methods"])
 def test_a_state_keeps_its_name_whatever_it_is(name):
     options = {"t_end": 0.5, "order": 40, "methods": "taylor,ham,pade,multistage"}
-    result = solve(f"{name}' = -{name}^2*cos(0*t) | {name}(0) = 1", **options)
+    result = typed(f"{name}' = -{name}^2*cos(0*t) | {name}(0) = 1", **options)
     for curves in result.curves.values():
         assert curves[name] == pytest.approx(1 / (1 + result.axis), abs=1e-4)
 
@@ -107,7 +104,7 @@ def test_the_papers_equal_their_own_pages(example, page, theirs):
 
 
 def test_robertson_over_many_decades():
-    result = solve(gallery.ROBERTSON.equations, t_end=1e11, at=[40, 1e11])
+    result = typed(gallery.ROBERTSON.equations, t_end=1e11, at=[40, 1e11])
     a, b, c = result.curves["reference"].values()
 
     def rates(_, y):
@@ -127,7 +124,7 @@ def test_robertson_over_many_decades():
 
 def test_ham_converges_for_a_general_nonlinearity():
     options = {"t_end": 1.4, "hbar": -0.8, "ham.beta": 0.1, "order": 30}
-    assert solve(gallery.STIRRED_TANK.equations, options, methods="ham").errors["ham"] < 1e-10
+    assert typed(gallery.STIRRED_TANK.equations, options, methods="ham").errors["ham"] < 1e-10
 
 
 @pytest.mark.parametrize(
@@ -136,7 +133,7 @@ def test_ham_converges_for_a_general_nonlinearity():
         ("A' = A^2 | A(0) = 1", "blows up near t = 1", 13),
         ("A' = exp(A) | A(0) = 0", "blows up near t = 1", 13),
         ("A' = 200*A | A(0) = 1", "outgrows double precision", 46),
-        ("A' = -sign(A) | A(0) = 1.5", "reaches its switch near t = 1.5", 20),
+        ("A' = -sign(A) | A(0) = 1.5", "switches near t = 1.5.", 65),
         ("A' = -A | A(0) = 1 | t_end = 9", "does not set the series' t_end", 65),
         ("A -> B ; 1 | A0 = 1", "no equation uses it. For an initial value, write A(0)", 65),
         ("A -> B ; 1", "zero throughout", 65),
@@ -152,21 +149,21 @@ def test_ham_converges_for_a_general_nonlinearity():
     ],
 )
 def test_trouble_is_put_in_words_and_the_rest_is_solved(text, words, solved):
-    result = solve(text, t_end=5, methods="taylor,ham,pade,multistage")
+    result = typed(text, t_end=5, methods="taylor,ham,pade,multistage")
     assert any(words in warning for warning in result.warnings), result.warnings
     even = np.isin(result.axis, np.linspace(0, 1, 65) * 5)
     assert np.isfinite(result.curves["reference"]["A"][even]).sum() == solved
 
 
 def test_the_reference_is_right_across_a_corner():
-    result = solve("A' = -min(A, 1) | A(0) = 2", t_end=5)
+    result = typed("A' = -min(A, 1) | A(0) = 2", t_end=5)
     t = result.axis
     assert result.curves["reference"]["A"] == pytest.approx(np.where(t < 1, 2 - t, np.exp(1 - t)), abs=1e-10)
     assert "up to t = 1.04" in result.verdict
 
 
 def test_a_species_that_runs_out_under_a_root_stays_at_zero():
-    result = solve("A' = -sqrt(A) | A(0) = 1", t_end=5)
+    result = typed("A' = -sqrt(A) | A(0) = 1", t_end=5)
     assert result.curves["reference"]["A"] == pytest.approx(np.maximum(1 - result.axis / 2, 0) ** 2, abs=1e-11)
     assert np.isfinite(reference("A' = -A - A^1.5 | A(0) = 1", t_end=500)["A"]).all()
 

@@ -1,0 +1,58 @@
+"""Why a reference stops. The model is blamed only on evidence; otherwise the failure is ours."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from solvers.kernel.radau import Outcome
+from solvers.support.arrays import Floats
+from solvers.support.number_text import readable
+
+NO_START = "the equations have no finite value at the start, t = 0"
+_ENORMOUS = 1e150
+
+
+def models_fault(
+    rates: Callable[[float, Floats], Any],
+    is_negative: Callable[[float, Floats], bool],
+    time: float,
+    state: Floats,
+    earlier: Floats,
+) -> str:
+    """What the equations do at the state where an integrator stalled, if they show it. `earlier` is just before.
+
+    `rates` lets a root's base run out, and `is_negative` tells whether one has done more than that.
+    """
+    now, before = np.array(rates(time, state)), np.array(rates(time, earlier))
+    size, speed, fastest = np.abs(state).max(), np.abs(np.nan_to_num(now)).max(), np.abs(np.nan_to_num(now)).argmax()
+    if max(size, speed) > _ENORMOUS:
+        if abs(state[fastest]) > 2 * abs(earlier[fastest]):
+            return "the solution blows up"
+        if size > 1e250:
+            return "the solution outgrows double precision"
+    ahead = np.array([rates(time * (1 + nudge), state + before * time * nudge) for nudge in (1e-12, 1e-9, 1e-7)])
+    # Across a pole the fastest rate collapses or turns round.
+    if (
+        speed > 1e8 * np.abs(before).max()
+        and size < 2 * np.abs(earlier).max()
+        and not ahead[-1, fastest] / now[fastest] > 1e-3
+    ):
+        return "the equations become singular"
+    if not np.isfinite(ahead).all() or is_negative(time * (1 + 1e-3), state + now * time * 1e-3):
+        return "the equations become singular or undefined"
+    return ""
+
+
+def own_fault(outcome: int, time: float) -> str:
+    where = f"t = {readable(time, 4)}"
+    if outcome == Outcome.UNRESOLVED:
+        return f"an input switches or varies too often, or cannot be bounded, to be followed beyond {where}"
+    what = "reach their limit of steps at" if outcome == Outcome.OUT_OF_STEPS else "cannot get past"
+    return f"our solvers {what} {where}, although the solution may well go on"
+
+
+def disagreement(time: float, unchecked: bool) -> str:
+    if unchecked:
+        return f"no second solver could confirm ours beyond t = {readable(time)}, although the solution may well go on"
+    return f"two solvers part ways at t = {readable(time)}, so the solution there depends on their rounding errors"
