@@ -17,6 +17,7 @@ lint: .venv/dev.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 
 bench: .venv/bench.stamp chromium
 	$(BIN)/python -m benchmarks $(ARGS)

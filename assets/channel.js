@@ -4,12 +4,27 @@ window.atlas ??= {};
 
 atlas.root = () => document.querySelector(".brand").getAttribute("href");
 
+atlas.SignedOut = class extends Error {
+  message = "Your sign-in has expired. Reload this page to sign in again; your values are in its address.";
+};
+
+// We never redirect or ask for a password, so such an answer is a proxy's, which wants the user to sign in.
+atlas.fetch = async (address, options = {}) => {
+  const response = await fetch(address, { ...options, redirect: "manual" });
+  const isLoginPage =
+    response.ok && response.headers.get("Content-Type")?.includes("html") && !address.includes(".html?");
+  if (response.type === "opaqueredirect" || [401, 403, 407].includes(response.status) || isLoginPage)
+    throw new atlas.SignedOut();
+  return response;
+};
+
 atlas.Channel = class {
   // `compose` gives the request at the moment of sending; `receive` takes each reply.
   constructor(name, compose, receive) {
     Object.assign(this, { name, compose, receive, failures: 0, wanted: false, resume: "" });
     this.flight = null;
     this.paused = false;
+    this.timer = null;
   }
 
   // Send after `pause` ms without a further wish, but at least every `longest` ms.
@@ -17,36 +32,48 @@ atlas.Channel = class {
     if (!this.wanted) this.wantedSince = performance.now();
     this.wanted = true;
     this.paused = false;
-    // Only after a moment, so that a quick update does not flicker.
-    this.fading ??= setTimeout(() => this.markStale(true), 500);
+    // A later step of the old wish is not worth waiting for.
+    if (this.flight?.request.resume) this.drop(true);
     this.schedule(Math.min(pause, this.wantedSince + longest - performance.now()));
+  }
+
+  drop(stillWanted = false) {
+    this.flight?.abort.abort();
+    this.flight = null;
+    this.wanted = stillWanted;
+    if (!stillWanted) this.showProgress(null);
   }
 
   schedule(delay) {
     clearTimeout(this.timer);
     this.timer = null;
-    if (delay <= 0) return this.send();
-    this.timer = setTimeout(() => this.schedule(0), delay);
+    if (delay <= 0) this.send();
+    else this.timer = setTimeout(() => this.schedule(0), delay);
   }
 
   async send() {
     if (this.flight || !this.wanted || this.paused) return;
     this.wanted = false;
-    const request = (this.flight = { ...this.compose(), resume: this.resume });
-    const reply = await this.post(request).catch(() => null);
+    const flight = { request: { ...this.compose(), resume: this.resume }, abort: new AbortController() };
+    this.flight = flight;
+    const patience = setTimeout(() => flight.abort.abort(), 90000);
+    const reply = await this.post(flight).catch((error) => error);
+    clearTimeout(patience);
+    if (this.flight !== flight) return;
     this.flight = null;
-    if (reply) this.answered(reply, request);
-    else this.lost();
+    if (reply instanceof atlas.SignedOut) atlas.display.notice("connection", reply.message);
+    else if (reply instanceof Error) this.lost();
+    else this.answered(reply, flight.request);
   }
 
   // The same request that Dash's renderer would make for this channel's callback. Going through the renderer adds
   // about 50 ms to every step of a drag, and it does not say when a request has failed.
-  async post(value) {
+  async post({ request: value, abort }) {
     const [input, output] = [`${this.name}-request`, `${this.name}-reply`];
-    const response = await fetch(`${atlas.root()}_dash-update-component`, {
+    const response = await atlas.fetch(`${atlas.root()}_dash-update-component`, {
       method: "POST",
       headers: { "Content-Type": "application/json" },
-      signal: AbortSignal.timeout(90000),
+      signal: abort.signal,
       body: JSON.stringify({
         output: `${output}.data`,
         outputs: { id: output, property: "data" },
@@ -61,7 +88,8 @@ atlas.Channel = class {
 
   retry(delay) {
     this.wanted = true;
-    this.schedule(delay * (0.75 + Math.random() / 2));
+    this.wantedSince = performance.now();
+    this.schedule(delay * (0.85 + Math.random() * 0.3));
   }
 
   lost() {
@@ -79,15 +107,8 @@ atlas.Channel = class {
     }
     this.resume = reply.unfinished?.token ?? "";
     this.showProgress(reply.unfinished);
-    const superseded = this.wanted;
-    if (!reply.failed && (reply.figures || reply.blocks)) {
-      // Even an answer that has been overtaken shows that the figures are keeping up.
-      clearTimeout(this.fading);
-      this.fading = superseded ? setTimeout(() => this.markStale(true), 700) : null;
-      this.markStale(false);
-    }
-    if (reply.unfinished) this.wanted = true;
-    if (this.timer === null) this.send();
+    if (reply.unfinished && !this.wanted) this.retry(1000 * reply.unfinished.pause);
+    else if (this.timer === null) this.send();
   }
 
   togglePause() {
@@ -96,19 +117,11 @@ atlas.Channel = class {
     this.send();
   }
 
-  markStale(stale) {
-    for (const element of document.querySelectorAll(`[data-channel="${this.name}"]:not(.working)`)) {
-      // What a closed tab holds is stale until that tab is next computed.
-      element.classList.toggle("stale", stale || Boolean(element.closest("[role=tabpanel]:not(.open)")));
-    }
-  }
-
   showProgress(progress) {
     const box = document.getElementById(`progress-${this.name}`);
     this.progress = progress;
-    if (!box) return;
-    box.classList.toggle("shown", Boolean(progress));
-    if (!progress) return;
+    box?.classList.toggle("shown", Boolean(progress));
+    if (!box || !progress) return;
     const [bar, words, button] = box.children;
     if (progress.fraction === undefined) bar.removeAttribute("value");
     else bar.value = progress.fraction;

@@ -41,11 +41,13 @@ atlas.controls = (() => {
   return {
     box,
 
-    setScales: (given) => (scales = given),
+    setScales(given) {
+      scales = given;
+    },
 
     // Note the values of the controls in these components, which are about to be shown.
     expect(part) {
-      if (Array.isArray(part)) return part.forEach((each) => this.expect(each));
+      for (const each of Array.isArray(part) ? part : []) this.expect(each);
       const { id, value, children } = part?.props ?? {};
       seen[id?.type]?.set(id.key, value);
       if (children) this.expect(children);
@@ -89,26 +91,14 @@ atlas.controls = (() => {
       return textAt(key, next > last ? first : next);
     },
 
-    // The editor has no line numbers, so its message leads to the place.
-    goToMistake(message) {
-      const [, line, column] = message.textContent.match(/line (\d+), column (\d+)/) ?? [];
-      const editor = message.parentElement.querySelector("textarea");
-      if (!line) return;
-      const lines = editor.value.split("\n");
-      const start = [...lines.slice(0, line - 1), [...(lines[line - 1] ?? "")].slice(0, column - 1).join("")].join(
-        "\n",
-      ).length;
-      editor.focus();
-      editor.setSelectionRange(start, start + 1);
-    },
-
     // Returns the messages that have no control in sight to stand beside.
     showProblems(problems) {
       for (const control of document.querySelectorAll(".control")) {
         const message = problems[control.dataset.key] ?? "";
         const line = control.querySelector(".problem");
-        if (line.textContent === message) continue;
-        line.textContent = message;
+        if ((line.dataset.message ?? "") === message) continue;
+        line.dataset.message = message;
+        line.replaceChildren(...(control.matches(".editor") ? [message] : atlas.display.withQuotes(message)));
         line.id = `problem-${encodeURIComponent(control.dataset.key)}`;
         const input = control.querySelector("input, select, textarea");
         input.setAttribute("aria-invalid", String(Boolean(message)));
@@ -116,7 +106,8 @@ atlas.controls = (() => {
       }
       const inSight = (key) => {
         const place = box(key)?.getBoundingClientRect();
-        return place?.height > 0 && place.top > 0 && place.bottom < innerHeight;
+        const folded = box(key)?.closest("details:not([open])");
+        return !folded && place?.height > 0 && place.top > 0 && place.bottom < innerHeight;
       };
       return Object.keys(problems)
         .filter((key) => !inSight(key) && !box(key)?.contains(document.activeElement))

@@ -5,77 +5,148 @@ atlas.display = (() => {
   const notices = new Map();
   const byId = (id) => document.getElementById(id);
   const blocks = new Map();
+  const written = new WeakMap();
   let blocksMade = 0;
   let toastTimer;
 
-  function fill(parent, tag, texts) {
-    if (parent.textContent === texts.join("")) return;
-    parent.replaceChildren(...texts.map((textContent) => Object.assign(document.createElement(tag), { textContent })));
+  const plain = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
+
+  // In the server's labels, "_" starts a subscript.
+  const rich = (text) =>
+    text.split(/(?<=[\p{L}\p{N}])_([\p{L}\p{N}]+)/u).map((part, index) => (index % 2 ? plain("sub", part) : part));
+
+  function made(tag, text) {
+    const element = document.createElement(tag);
+    element.append(...rich(text));
+    return element;
   }
 
+  function fill(parent, content, make) {
+    const text = JSON.stringify(content);
+    if (written.get(parent) !== text) parent.replaceChildren(...content.flatMap(make));
+    written.set(parent, text);
+  }
+
+  // What the user typed is quoted in a message, and keeps its underscores.
+  const withQuotes = (text) => text.split(/((?<= )'.*')/).flatMap((part, index) => (index % 2 ? part : rich(part)));
+
+  function offerButtons({ label, changes }) {
+    const take = Object.assign(plain("button", label), { type: "button", className: "chip offer" });
+    take.addEventListener("click", () => atlas.view.set({ ...changes, tab: "compare" }, { newEntry: true }));
+    if (!changes.methods) return [take];
+    const explain = Object.assign(plain("button", "What is it?"), { type: "button", className: "link" });
+    Object.assign(explain.dataset, { action: "methods", method: changes.methods.split(",").at(-1) });
+    return [take, explain];
+  }
+
+  // The verdict's box keeps its height, so that no figure moves. What does not fit is a click away.
+  const overflows = new ResizeObserver(([{ target }]) => {
+    const answer = target.parentElement;
+    const hidden = !answer.classList.contains("all") && target.offsetHeight <= answer.clientHeight + 3;
+    if (byId("read-all").hidden !== hidden) byId("read-all").hidden = hidden;
+  });
+
   return {
+    rich,
+    made,
+    withQuotes,
+
     notice(name, text) {
       if ((notices.get(name) ?? "") === text) return;
       notices.set(name, text);
       const all = [...notices.values()].flatMap((each) => each.split("\n")).filter(Boolean);
-      if (byId("notices")) fill(byId("notices"), "p", all);
+      const paragraph = (each) => {
+        const element = document.createElement("p");
+        element.append(...(each.startsWith("Unknown key") ? [each] : withQuotes(each)));
+        return element;
+      };
+      if (byId("notices")) fill(byId("notices"), all, paragraph);
       else if (text) this.toast(text);
     },
 
     toast(text) {
       byId("toast").textContent = text;
       clearTimeout(toastTimer);
-      toastTimer = setTimeout(() => (byId("toast").textContent = ""), 2500 + 50 * text.length);
+      toastTimer = setTimeout(() => byId("toast").replaceChildren(), 2500 + 50 * text.length);
     },
 
-    headline({ verdict, tone, warnings, basis }) {
-      const answer = byId("verdict").parentElement;
+    subject({ inBrief, solvedBy }) {
+      fill(byId("in-brief"), [inBrief], rich);
+      fill(byId("solved-by"), [solvedBy], rich);
+    },
+
+    headline({ verdict, tone, warnings, basis, offers }) {
+      const answer = byId("verdict").closest(".answer");
+      if (!answer.dataset.tone) overflows.observe(answer.querySelector(".saying"));
       // The odd parts, such as "t = 1.2", are kept on one line.
-      fill(byId("verdict"), "span", verdict.split(/(\S+ = \S+)/));
+      fill(byId("verdict"), verdict.split(/(\S+ = \S+)/), (part) => made("span", part));
       answer.dataset.tone = tone;
-      fill(byId("warnings"), "li", warnings);
-      byId("basis").textContent = byId("report-basis").textContent = basis;
+      fill(byId("offers"), offers, offerButtons);
+      fill(byId("warnings"), warnings, (each) => {
+        const item = document.createElement("li");
+        item.append(...withQuotes(each));
+        return item;
+      });
+      for (const id of ["basis", "report-basis"]) fill(byId(id), [basis], (each) => each);
+      return answer;
+    },
+
+    toggleAnswer(button) {
+      const all = button.closest(".answer").classList.toggle("all");
+      button.textContent = all ? "Fold" : "Read all";
+      button.setAttribute("aria-expanded", String(all));
+    },
+
+    explainMethods(key) {
+      for (const entry of byId("methods").querySelectorAll("[data-method]"))
+        entry.classList.toggle("asked", entry.dataset.method === key);
+      byId("methods").showModal();
+      byId("methods").querySelector(".asked")?.scrollIntoView({ block: "nearest" });
     },
 
     // Dash's Markdown keeps its old formulas when its text changes, so each new text gets a new component.
     block(name, text) {
-      if (blocks.get(name) === text) return;
-      blocks.set(name, text);
       const place = byId(`text-${name}`);
+      if (blocks.get(name) === text) return place;
+      blocks.set(name, text);
       place.style.minHeight = `${place.offsetHeight}px`;
-      setTimeout(() => (place.style.minHeight = ""), 400);
+      setTimeout(() => place.style.removeProperty("min-height"), 400);
       const id = `markdown-${++blocksMade}`;
       const props = { id, children: text, mathjax: text.includes("$") && name !== "report-head" };
       dash_clientside.set_props(`text-${name}`, {
         children: [{ namespace: "dash_core_components", type: "Markdown", props }],
       });
-    },
-
-    // While a slider is held the verdict's box may grow but not shrink, so the figures below it do not jump.
-    holdHeight(held) {
-      const answer = document.querySelector(".answer");
-      if (answer) answer.style.minHeight = held ? `${answer.offsetHeight}px` : "";
+      return place;
     },
 
     tab(key) {
+      if (byId(`panel-${key}`).classList.contains("open")) return;
       for (const button of document.querySelectorAll("[role=tab]")) {
         const open = button.dataset.tab === key;
         button.setAttribute("aria-selected", String(open));
         button.tabIndex = open ? 0 : -1;
         byId(`panel-${button.dataset.tab}`).classList.toggle("open", open);
       }
+      const button = byId(`tab-${key}`);
+      button.parentElement.scrollLeft = button.offsetLeft - 60;
+    },
+
+    // The view that holds the element with this id.
+    tabOf: (id) => byId(id)?.closest("[role=tabpanel]")?.id.replace("panel-", ""),
+
+    reveal(figure = document.querySelector(".open .chart, .open .prose")) {
+      figure?.scrollIntoView({ block: document.body.classList.contains("drawer-open") ? "start" : "nearest" });
     },
 
     // Mark the preset that is exactly the current case.
     presets(query) {
       const bare = (text) => {
-        const pairs = new URLSearchParams(text);
-        for (const key of ["tab", "pin"]) pairs.delete(key);
-        pairs.sort();
-        return pairs.toString();
+        const pairs = [...new URLSearchParams(text)].filter(([key]) => !/^(tab|pin(\.\d)?|view\.zoom)$/.test(key));
+        return JSON.stringify(pairs.sort());
       };
-      for (const link of document.querySelectorAll(".presets:not(.numbered) a")) {
-        link.setAttribute("aria-current", String(bare(link.search) === bare(query)));
+      for (const link of document.querySelectorAll(".presets a")) {
+        const shown = !link.closest(".numbered") || byId(link.hash.slice(1)).closest(".open");
+        link.setAttribute("aria-current", String(Boolean(shown) && bare(link.search) === bare(query)));
       }
     },
 

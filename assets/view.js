@@ -2,20 +2,15 @@
 window.atlas ??= {};
 
 atlas.view = (() => {
-  let spec, texts, accepted, query, pinText, action, channels, addressTimer;
+  let spec, texts, accepted, query, pinText, addressTimer;
   let link = null; // a query to take over, from a preset or the browser's history
   let afterwards = {}; // what to do once the server has accepted the next view
   let refused = {};
   let dragging = false;
-  let outcomeQuery = null;
-  let playing = null;
+  const { channels } = Object.assign(atlas, { channels: atlas.channels ?? {} });
 
-  const address = () => `${atlas.root()}${spec.page}${query ? "?" : ""}${query}`;
-  const forMap = (text) =>
-    text
-      .split("&")
-      .filter((pair) => !spec.unmapped.includes(pair.split("=")[0]))
-      .join("&");
+  const path = () => `${atlas.root()}${spec.page}`;
+  const address = () => `${path()}${query ? "?" : ""}${query}`;
 
   // Browsers limit how often the address may be replaced, so a drag writes it only now and then.
   function writeAddress(newEntry) {
@@ -26,17 +21,21 @@ atlas.view = (() => {
     if (moved || JSON.stringify(history.state) !== JSON.stringify(refused)) {
       history[newEntry && moved ? "pushState" : "replaceState"](refused, "", address());
     }
+    atlas.memory.keep(path(), query, refused);
+    atlas.display.presets(query);
+    atlas.exports.pointLinks();
+    document.getElementById("report-link").textContent = location.origin + address();
   }
 
   function accept(state, tookOver) {
-    const previous = query;
-    const { newEntry, show, restore } = tookOver || !channels.main.wanted ? afterwards : {};
+    const isLatest = tookOver || !channels.main.wanted;
+    const { newEntry, show, restore } = isLatest ? afterwards : {};
     if (newEntry && addressTimer) writeAddress(false);
     ({ query, accepted, pin: pinText } = state);
     refused = Object.fromEntries(Object.keys(state.problems).map((key) => [key, state.texts[key]]));
     if (newEntry || tookOver) writeAddress(newEntry);
-    else if (!afterwards.newEntry) addressTimer ??= setTimeout(writeAddress, dragging || playing ? 350 : 0);
-    if (tookOver || !channels.main.wanted) afterwards = {};
+    else if (!afterwards.newEntry) addressTimer ??= setTimeout(writeAddress, dragging || atlas.work.playing ? 350 : 0);
+    if (isLatest) afterwards = {};
     if (tookOver) {
       texts = { ...state.texts };
       for (const key in texts) atlas.controls.showText(key, texts[key]);
@@ -45,44 +44,14 @@ atlas.view = (() => {
     // A slider is not pulled back to a value that the user has already left.
     for (const key in accepted)
       if (texts[key] === state.texts[key] || !channels.main.wanted) atlas.controls.showValue(key, accepted[key]);
-    atlas.display.tab(accepted.tab);
+    if (isLatest) atlas.display.tab(accepted.tab);
+    atlas.display.subject(state);
     atlas.display.notice("problems", atlas.controls.showProblems(state.problems).join("\n"));
-    atlas.display.presets(query);
-    atlas.exports.pointLinks();
-    document.getElementById("report-link").textContent = location.origin + address();
-    document.querySelector("[data-action=pin]").textContent = accepted.pin ? "Unpin" : "Pin curves";
-    if (query !== outcomeQuery) for (const each of document.querySelectorAll(".outcome")) each.textContent = "";
-    if (show) document.getElementById(show)?.scrollIntoView({ behavior: "smooth", block: "nearest" });
+    atlas.editor.mark(state.problems.equations);
+    atlas.looks.showButtons();
+    if (show) atlas.display.reveal(document.getElementById(show));
     if (Object.keys(restore ?? {}).length) atlas.view.set(restore);
-    if (query === previous) return;
-    if (previous === undefined || forMap(query) !== forMap(previous)) keepUp("map", "#figure-map", spec.heavy);
-    keepUp("tab", "[role=tabpanel].open", spec.heavy || spec.heavyTabs.includes(accepted.tab));
-  }
-
-  // The map and the tab follow a drag now and then. If they are heavy or out of sight, they wait for it to pause.
-  function keepUp(channel, selector, heavy) {
-    const { top, bottom } = document.querySelector(selector).getBoundingClientRect();
-    const keepsUp = !heavy && top < innerHeight && bottom > 0;
-    const ownSlider = channel === "tab" && document.activeElement.closest(selector);
-    // Not quite at once, so that the curves are painted first.
-    if (!dragging || ownSlider) channels[channel].want(60, 60);
-    else channels[channel].want(keepsUp ? 200 : 350, keepsUp ? 600 : Infinity);
-  }
-
-  function show(name, reply) {
-    if (reply.version && reply.version !== spec.version) {
-      atlas.display.notice(
-        "version",
-        "The server has been upgraded. Reload this page; your values are in its address.",
-      );
-    }
-    const subject = { main: "curves", map: "map", tab: "tab", action: "search" }[name];
-    const failure = reply.failed ? `The ${subject} could not be computed. ${reply.failed}` : "";
-    if (!reply.busy) atlas.display.notice(name, failure);
-    if (reply.headline) atlas.display.headline(reply.headline);
-    if (dragging) atlas.display.holdHeight(true);
-    for (const [figure, content] of Object.entries(reply.figures ?? {})) atlas.figures.show(figure, content);
-    for (const [block, text] of Object.entries(reply.blocks ?? {})) atlas.display.block(block, text);
+    atlas.work.keepUp();
   }
 
   function mainReply(reply, request) {
@@ -99,49 +68,33 @@ atlas.view = (() => {
       if (tookOver) link = null;
       accept(reply.state, tookOver);
     }
-    show("main", reply);
+    atlas.work.show("main", reply, query);
   }
 
-  function tabReply(reply, request) {
-    show("tab", reply);
-    if (playing && !reply.busy && !reply.unfinished && request.query === query) setTimeout(playOn, 30);
-  }
-
-  function actionReply(reply, request) {
-    show("action", reply);
-    const outcome = document.getElementById(`outcome-${request.name}`);
-    if (reply.busy) return void (outcome.textContent = reply.busy);
-    // Values that were moved meanwhile are not overwritten with an answer to the old ones.
-    const current = reply.link !== undefined && request.query === query;
-    outcome.textContent = current ? reply.outcome : "";
-    outcomeQuery = reply.link;
-    if (current) atlas.view.follow(reply.link, { newEntry: true });
-  }
-
-  function playOn() {
-    if (playing) atlas.view.set({ [playing]: atlas.controls.nextText(playing, accepted[playing]) });
+  function wantMain() {
+    channels.main.want();
+    atlas.freshness.update();
   }
 
   return {
-    start(given) {
+    // `first` is the reply for the view in the address, if it is on its way already.
+    start(given, first) {
       spec = given;
-      const usual = () => ({ page: spec.page, query });
-      channels = {
-        main: new atlas.Channel(
-          "main",
-          () => ({ ...usual(), ...(link === null ? { texts: { ...texts } } : { link }) }),
-          mainReply,
-        ),
-        map: new atlas.Channel("map", usual, (reply) => show("map", reply)),
-        tab: new atlas.Channel("tab", usual, tabReply),
-        action: new atlas.Channel("action", () => ({ ...usual(), name: action }), actionReply),
-      };
-      Object.assign(atlas.channels, channels);
+      const compose = () => ({ page: spec.page, query, ...(link === null ? { texts: { ...texts } } : { link }) });
+      channels.main = new atlas.Channel("main", compose, mainReply);
+      atlas.work.start(spec);
       atlas.controls.setScales(spec.sliders);
       atlas.figures.setDarkColours(spec.dark);
-      afterwards = { show: location.hash.slice(1), restore: history.state };
+      const figure = location.hash.slice(1);
+      const home = atlas.display.tabOf(figure);
+      const restore = history.state ?? atlas.memory.refused(path(), spec.state.query);
+      afterwards = {
+        show: figure,
+        restore: home && home !== spec.state.accepted.tab ? { ...restore, tab: home } : restore,
+      };
       accept(spec.state, true);
-      channels.main.want();
+      if (first?.headline) atlas.work.show("main", first, query);
+      else wantMain();
       addEventListener("popstate", ({ state }) => {
         if (location.search.slice(1) !== query) this.follow(location.search.slice(1), { restore: state });
       });
@@ -149,18 +102,17 @@ atlas.view = (() => {
 
     // Change some values, as a user's edit or a click does.
     set(changes, then = {}) {
-      for (const [key, text] of Object.entries(changes)) {
-        texts[key] = text;
-        atlas.controls.showText(key, text);
-      }
+      Object.assign(texts, changes);
       if (then.newEntry) afterwards = then;
-      channels.main.want();
+      wantMain();
+      for (const [key, text] of Object.entries(changes)) atlas.controls.showText(key, text);
     },
 
     edited(key, text, bySlider) {
       const changes = { [key]: text };
-      const reset = (name) =>
-        spec.dependents[name]?.forEach((other) => (changes[other] = other.endsWith("scale") ? "auto" : ""));
+      const reset = (name) => {
+        for (const other of spec.dependents[name] ?? []) changes[other] = other.endsWith("scale") ? "auto" : "";
+      };
       reset(key);
       // Choosing the other axis's parameter swaps the two.
       const other = { map_x: "map_y", map_y: "map_x" }[key];
@@ -169,7 +121,7 @@ atlas.view = (() => {
         reset(other);
       }
       // Back undoes a typed or chosen value. A drag, or a pause in writing a model, is no step of its own.
-      this.set(changes, { newEntry: !bySlider && key !== "equations" });
+      this.set({ ...changes, ...atlas.looks.outdatedBy(key) }, { newEntry: !bySlider && key !== "equations" });
     },
 
     // Take over a whole view.
@@ -179,59 +131,66 @@ atlas.view = (() => {
       addressTimer = null;
       link = given;
       afterwards = then;
-      channels.main.want();
+      wantMain();
     },
 
-    // A preset keeps the open tab and the pinned curves, unless it says otherwise. Reset keeps nothing.
+    // A preset opens on its figure, and keeps the pinned cases of the same model. Reset keeps only a typed model.
     followPreset(anchor) {
       const pairs = new URLSearchParams(anchor.search);
-      const figure = document.getElementById(anchor.hash.slice(1));
-      const home = figure?.closest("[role=tabpanel]")?.id.replace("panel-", "");
-      const kept = { tab: home ?? accepted.tab, pin: pairs.has("equations") ? "" : accepted.pin };
-      if (!anchor.classList.contains("reset"))
-        for (const key in kept) if (kept[key] && !pairs.has(key)) pairs.set(key, kept[key]);
-      if (anchor.classList.contains("reset") && accepted.equations) pairs.set("equations", accepted.equations);
-      this.follow(pairs.toString(), { newEntry: true, show: figure?.id });
+      const figure = anchor.hash.slice(1);
+      const home = atlas.display.tabOf(figure);
+      if (home) pairs.set("tab", home);
+      const kept = anchor.classList.contains("reset") ? ["equations"] : pairs.has("equations") ? [] : spec.pins;
+      for (const key of kept) if (accepted[key] && !pairs.has(key)) pairs.set(key, accepted[key]);
+      this.follow(pairs.toString(), { newEntry: true, show: figure });
     },
 
     openTab(key) {
       atlas.display.tab(key);
-      this.play(null);
+      atlas.work.play(null);
       this.set({ tab: key }, { newEntry: true });
     },
 
-    run(name) {
-      action = name;
-      document.getElementById(`outcome-${name}`).textContent = "Searching…";
-      channels.action.want();
-    },
-
-    togglePin() {
-      this.set({ pin: accepted.pin ? "" : pinText }, { newEntry: true });
-    },
-
-    play(key) {
-      playing = playing === key ? null : key;
-      for (const button of document.querySelectorAll("[data-action=play]"))
-        button.textContent = playing ? "Pause" : "Play";
-      playOn();
+    pin() {
+      const free = spec.pins.find((key) => !texts[key]);
+      const twin = spec.pins.findIndex((key) => accepted[key] === pinText);
+      if (twin >= 0) atlas.display.toast(`This is case (${twin + 1}) already. Move a slider, and then pin again.`);
+      else if (free) this.set({ [free]: pinText }, { newEntry: true });
+      else atlas.display.toast("Three cases are pinned. Unpin one of them first.");
     },
 
     setDragging(value) {
+      if (dragging === value) return;
       dragging = value;
-      if (value) return;
-      atlas.display.holdHeight(false);
-      atlas.figures.catchUp();
+      atlas.frames.hold(value);
+      if (!value) atlas.figures.catchUp();
     },
+
+    // A query without the keys that this channel's results do not depend on.
+    asSeenBy(channel, text = query) {
+      const ignored = channel === "map" ? spec.unmapped : ["tab"];
+      return text
+        .split("&")
+        .filter((pair) => !ignored.includes(pair.split("=")[0]))
+        .join("&");
+    },
+
+    textOf: (key) => texts[key] ?? "",
 
     get dragging() {
       return dragging;
     },
 
+    // Whether the controls hold values that the server has yet to read, or a model that it cannot read.
+    get isEditing() {
+      if ("equations" in refused) return true;
+      return link !== null || Object.keys(texts).some((key) => texts[key] !== accepted[key] && !channels.main.idle);
+    },
+
     // Whether the page shows all that its controls ask for.
     get settled() {
       return (
-        Boolean(channels) && !addressTimer && atlas.figures.idle && Object.values(channels).every((each) => each.idle)
+        Boolean(accepted) && !addressTimer && atlas.figures.idle && Object.values(channels).every((each) => each.idle)
       );
     },
 
@@ -241,8 +200,16 @@ atlas.view = (() => {
 
     fileLink: (name, more = "") => `${atlas.root()}api/${spec.page}/${name}?${[query, more].filter(Boolean).join("&")}`,
 
+    get query() {
+      return query;
+    },
+
     get accepted() {
       return accepted;
+    },
+
+    get refused() {
+      return refused;
     },
   };
 })();

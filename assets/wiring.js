@@ -1,6 +1,6 @@
 // Connects Dash's callbacks and the document's events to the other scripts.
 window.atlas ??= {};
-atlas.channels = {};
+atlas.channels ??= {};
 
 window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
   atlas: {
@@ -31,25 +31,45 @@ window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
 });
 
 (() => {
+  const figureOf = (button) => button.closest("figure").dataset.figure;
   const actions = {
     "copy-link": () => atlas.exports.copyLink(),
     "copy-image": () => atlas.exports.copyImage(),
     "copy-caption": () => atlas.exports.copyCaption(),
-    export: ({ dataset }) => atlas.exports.open(dataset.figure),
+    export: (button) => atlas.exports.open(figureOf(button)),
     size: ({ dataset }) => atlas.exports.resize(dataset.size),
     close: (button) => button.closest("dialog").close(),
     cancel: (button) => atlas.channels[button.parentElement.dataset.channel].togglePause(),
-    run: ({ dataset }) => atlas.view.run(dataset.name),
-    play: ({ dataset }) => atlas.view.play(dataset.key),
-    pin: () => atlas.view.togglePin(),
-    print: () => print(),
-    drawer: (button) => button.setAttribute("aria-expanded", String(document.body.classList.toggle("drawer-open"))),
+    run: ({ dataset }) => atlas.work.run(dataset.name),
+    play: ({ dataset }) => atlas.work.play(dataset.key),
+    words: ({ dataset }) => atlas.exports.toggleWords(dataset.name),
+    pin: () => atlas.view.pin(),
+    unpin: ({ dataset }) => atlas.view.set({ [dataset.key]: "" }, { newEntry: true }),
+    unzoom: (button) => atlas.looks.zoomOut(figureOf(button)),
+    hide: (button) => atlas.looks.toggle(figureOf(button), button.dataset.tag),
+    methods: ({ dataset }) => atlas.display.explainMethods(dataset.method),
+    "read-all": (button) => atlas.display.toggleAnswer(button),
+    syntax: () => atlas.editor.toggleSyntax(),
+    larger: (button) => atlas.editor.toggleSize(button),
+    print() {
+      atlas.channels.report.schedule(0);
+      const whenReady = () => setTimeout(atlas.channels.report.idle ? print : whenReady, 200);
+      whenReady();
+    },
+    drawer(button) {
+      const open = document.body.classList.toggle("drawer-open");
+      button.setAttribute("aria-expanded", String(open));
+      const inView = ({ top, bottom }) => top > 60 && bottom < button.getBoundingClientRect().top;
+      const plots = [...document.querySelectorAll(".open .plot")];
+      if (open && !plots.some((plot) => inView(plot.getBoundingClientRect()))) atlas.display.reveal();
+    },
   };
 
   addEventListener("click", (event) => {
     const target = event.target.closest?.("[data-action], [role=tab], .workbench a");
+    for (const fold of document.querySelectorAll(".chart details[open]")) fold.open = fold.contains(event.target);
     if (event.target.matches?.("dialog")) return event.target.close();
-    if (event.target.matches?.(".editor .problem")) return atlas.controls.goToMistake(event.target);
+    if (event.target.closest?.(".editor .problem")) return atlas.editor.goToMistake();
     if (!target) return;
     if (target.dataset.action) return actions[target.dataset.action](target);
     if (target.dataset.tab) return atlas.view.openTab(target.dataset.tab);
@@ -61,6 +81,7 @@ window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
   });
 
   addEventListener("keydown", (event) => {
+    if (event.key === "Escape") for (const fold of document.querySelectorAll(".chart details[open]")) fold.open = false;
     if (event.target.role === "slider") atlas.view.setDragging(true);
     if (event.target.role !== "tab") return;
     const tabs = [...document.querySelectorAll("[role=tab]")];
@@ -83,7 +104,13 @@ window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
   // Sliders and typeset text arrive later than the page does.
   let pending;
   new MutationObserver((changes) => {
-    if (!atlas.view.accepted || changes.every(({ target }) => target.closest?.(".plot, .answer, figcaption"))) return;
+    if (
+      !atlas.view.accepted ||
+      changes.every(({ target }) =>
+        target.closest?.(".canvas, .legend, h3, .answer, figcaption, .heading, #basis, #report-basis, #report-link"),
+      )
+    )
+      return;
     clearTimeout(pending);
     pending = setTimeout(() => {
       atlas.controls.describeAll(atlas.view.accepted);

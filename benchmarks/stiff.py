@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.integrate import odeint, solve_ivp
@@ -119,10 +120,10 @@ def _loop(
 
 def figures() -> Iterator[Figure]:
     def ours(text: str, axes: tuple[str, str], end: float, ranges: dict[str, tuple[float, float]]) -> float:
-        options = {"x_range": ranges.get(axes[0]), "y_range": ranges.get(axes[1])}
+        options: dict[str, Any] = {"x_range": ranges.get(axes[0]), "y_range": ranges.get(axes[1])}
         solve = partial(solvers.error_map, "model", *axes, {"equations": text, "t_end": end}, n=_SIDE)
-        assert (solve(**options).status != "no_reference").all()  # type: ignore[arg-type]
-        return best_time(partial(solve, **options), 2)  # type: ignore[arg-type]
+        assert (solve(**options).status != "no_reference").all()
+        return best_time(partial(solve, **options), 2)
 
     models = [
         ("Robertson", ROBERTSON, {"A": 1.0, "k1": 0.04, "k2": 3e7}, 40.0, {}),

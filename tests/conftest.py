@@ -3,6 +3,7 @@ from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 
 from benchmarks.server import launched_browser, running
+from dashboard.server.warm_up import compile_solvers
 from solvers.support import memo
 from tests.visitor import Visitor
 from tests.web import app_with
@@ -35,6 +36,7 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session")
 def client(tmp_path_factory):
     """The application in this process, with a cache of its own."""
+    compile_solvers()  # which would otherwise count against a request's time limit
     return app_with(cache_folder=tmp_path_factory.mktemp("cache")).test_client()
 
 

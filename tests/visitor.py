@@ -4,6 +4,7 @@ import time
 from urllib.parse import parse_qsl, urlsplit
 
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 360, "height": 740}
+PROJECTOR = {"width": 1024, "height": 768}
 
 
 class Visitor:
@@ -45,7 +46,11 @@ class Visitor:
     def box(self, key):
         return self.control(key).locator("input[type=text], select, textarea")
 
+    def unfold(self, key):
+        self.control(key).evaluate("(control) => control.closest('details:not([open])')?.firstChild.click()")
+
     def type(self, key, text):
+        self.unfold(key)
         self.box(key).fill(text)
         self.page.wait_for_timeout(600)
         self.settle()
@@ -85,6 +90,22 @@ class Visitor:
         self.page.mouse.up()
         self.settle()
 
+    def drag_box(self, figure, start, end):
+        self.point_at(figure, *start)
+        self.page.mouse.down()
+        self.point_at(figure, *((a + b) / 2 for a, b in zip(start, end, strict=True)))
+        self.point_at(figure, *end)
+        self.page.mouse.up()
+        self.settle()
+
+    def press_on(self, figure, name):
+        self.page.locator(f"#figure-{figure}").get_by_role("button", name=name).click()
+        self.settle()
+
+    def ranges(self, figure):
+        script = "(plot) => [plot.layout.xaxis.range, plot.layout.yaxis.range]"
+        return self.page.locator(f"#figure-{figure} .plot").evaluate(script)
+
     def curve(self, name, figure="comparison"):
         """The y values of a line, as drawn."""
         script = "(plot, name) => plot.data.find((trace) => trace.name === name).y"
@@ -95,7 +116,7 @@ class Visitor:
 
     @property
     def verdict(self):
-        return self.text("#verdict")
+        return self.page.text_content("#verdict")
 
     @property
     def query(self):

@@ -14,7 +14,7 @@ The file's ending chooses its kind:
   .pdf .svg .png   a figure (by default the comparison)
   .csv .json       numbers: curves (the default), map, or those behind any figure
   .tex             table (the default) or series
-  .py .bib .txt    a script that repeats the view, the paper's BibTeX, a figure's caption
+  .py .bib .txt    a script that repeats the view (or redraws a figure), the paper's BibTeX, a figure's caption
 
 examples:
   reactor-atlas export 'http://127.0.0.1:8050/cstr?alpha0=0.5' -o figure.pdf --size single

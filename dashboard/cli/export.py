@@ -42,7 +42,7 @@ def _file_name(page: Page, what: str | None, kind: str) -> tuple[str, str | None
     """(the file's name in the API, the figure that it shows)"""
     if what is not None and f"{what}.{kind}" in page.files:
         return f"{what}.{kind}", None
-    figure_file = "caption.txt" if kind == "txt" else f"figure.{kind}"
+    figure_file = f"caption.{kind}" if kind in ("txt", "html") else f"figure.{kind}"
     if figure_file in FIGURE_FILES and what in page.figures:
         return figure_file, what
     own = [name for name in page.files if name.endswith(f".{kind}")]

@@ -1,9 +1,11 @@
 """Captions and BibTeX."""
 
+import html
 from collections.abc import Callable
 
 from dashboard.figures.chart import Chart
 from dashboard.results.study import Study
+from dashboard.text.symbols import as_html, as_text
 from solvers.reactors.reactor import Paper
 
 
@@ -11,13 +13,25 @@ def full_citation(paper: Paper) -> str:
     return f"{paper.cited}, “{paper.title.replace('“', '‘').replace('”', '’')}”"
 
 
-def caption(study: Study, chart: Chart, usual_basis: Callable[[Study], str]) -> str:
-    """Ends with the link, and with nothing after it that could stick to it."""
+def _words(study: Study, chart: Chart, usual_basis: Callable[[Study], str]) -> str:
+    """All that the title and the footer say, so that a figure can do without them."""
     paper = study.view.reactor.paper
     basis = f"Reference: {chart.basis}." if chart.basis else usual_basis(study)
     source = f"Model from {full_citation(paper)}." if paper else ""
-    parts = [f"{chart.title}.", chart.about, f"Parameters: {chart.parameters}.", basis, source]
-    return " ".join(part for part in [*parts, f"Drawn with Reactor Atlas: {study.link}"] if part) + "\n"
+    left_out = [key.label for key in chart.keys if key.tag in chart.hidden]
+    parts = [f"{chart.full_title}.", chart.about, f"Not drawn: {', '.join(left_out)}." if left_out else ""]
+    parts += [f"Parameters: {chart.parameters}.", basis, source, "Drawn with Reactor Atlas:"]
+    return " ".join(part for part in parts if part)
+
+
+def caption(study: Study, chart: Chart, usual_basis: Callable[[Study], str]) -> str:
+    """Ends with the link, and with nothing after it that could stick to it."""
+    return f"{as_text(_words(study, chart, usual_basis))} {study.link}\n"
+
+
+def caption_as_html(study: Study, chart: Chart, usual_basis: Callable[[Study], str]) -> str:
+    """With true subscripts, for a word processor."""
+    return f'<meta charset="utf-8">{as_html(_words(study, chart, usual_basis))} {html.escape(study.link)}\n'
 
 
 def bibtex(study: Study) -> str:

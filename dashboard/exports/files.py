@@ -6,22 +6,26 @@ from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from typing import Any, NamedTuple
 
-from dashboard.exports.citation import caption
+from dashboard.exports.citation import caption, caption_as_html
 from dashboard.exports.data import as_csv, as_json
 from dashboard.figures.figure import Figure
 from dashboard.links.fields import Field, Numbers
+from dashboard.links.looks import Limits, are_limits
 from dashboard.links.view import View
 from dashboard.results.capacity import heavy_turn
 from dashboard.results.study import Study
 from solvers.analysis.result import MAX_POINTS
-from solvers.model.parameters import Choice, quoted
+from solvers.model.parameters import Choice, quoted, refusal
 
 PICTURES = ("png", "svg", "pdf")
 SIZE = Choice("size", "Size", {"single": "Single column", "double": "Double column", "slide": "Slide"}, "double")
-FIGURE_FILES = (*(f"figure.{kind}" for kind in (*PICTURES, "csv", "json")), "caption.txt")
+_WORDS = tuple(Choice(f"export.{name}", name.title(), {"yes": "", "no": ""}) for name in ("title", "footer"))
+_LIMITS = {name: Numbers(f"export.{name}", "Limits", 2, 2) for name in "xy"}
+FIGURE_FILES = (*(f"figure.{kind}" for kind in (*PICTURES, "csv", "json", "py")), "caption.txt", "caption.html")
 _MEDIA_TYPES = {
     "png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf", "csv": "text/csv",
     "json": "application/json", "tex": "text/x-tex", "py": "text/x-python", "bib": "text/plain", "txt": "text/plain",
+    "html": "text/html",
 }  # fmt: skip
 
 
@@ -42,7 +46,7 @@ class File(NamedTuple):
 def request_fields(downloads: Downloads) -> list[Field]:
     """Keys that say which file is wanted, and are no part of the view."""
     figure = Choice("figure", "Figure", dict.fromkeys(downloads.figures, ""))
-    return [figure, SIZE, Numbers("at", "Points", 1, MAX_POINTS)]
+    return [figure, SIZE, Numbers("at", "Points", 1, MAX_POINTS), *_WORDS, *_LIMITS.values()]
 
 
 def _file_name(view: View, subject: str, kind: str) -> str:
@@ -58,21 +62,40 @@ def _file_name(view: View, subject: str, kind: str) -> str:
     return f"{re.sub(r'[^A-Za-z0-9._-]', '', spelled)[:120]}.{kind}"
 
 
+def _limits(view: View) -> dict[str, Limits]:
+    given = {name: view[field.key] for name, field in _LIMITS.items() if view[field.key]}
+    for name, limits in given.items():
+        if not are_limits(*limits):
+            field = _LIMITS[name]
+            raise refusal(field.key, field.text(limits), "does not rise", "two numbers, the lower one first")
+    return given
+
+
 def _figure_file(downloads: Downloads, study: Study, kind: str) -> Any:
     view = study.view
-    figure = downloads.figures[view["figure"]]
+    figure, limits = downloads.figures[view["figure"]], _limits(view)
     # A map takes its turns step by step.
     with nullcontext() if figure.stepwise else heavy_turn():
-        chart = figure.build(study)
-    if kind in PICTURES:
+        chart = figure.chart(study, limits)
+    for name, axis in (("x", chart.x), *(("y", panel.y) for panel in chart.panels)):
+        if name in limits and axis.limits != limits[name]:
+            field = _LIMITS[name]
+            raise refusal(field.key, field.text(limits[name]), "does not fit a logarithmic axis", "numbers above 0")
+    if kind in (*PICTURES, "py"):
         # Imported late: Matplotlib takes longer to load than a table takes to export.
-        from dashboard.figures.to_print import to_print
+        from dashboard.exports.figure_script import figure_script
+        from dashboard.figures.to_print import Words, to_print
 
+        words = Words(*(view[each.key] == "yes" for each in _WORDS))
         with heavy_turn():
-            return to_print(chart, kind, view["size"])
+            if kind == "py":
+                return figure_script(chart, view["size"], words, study.link)
+            return to_print(chart, kind, view["size"], words)
     if kind == "json":
-        return {"title": chart.title, "parameters": dict(view.case.values), "columns": chart.columns}
-    return chart.columns if kind == "csv" else caption(study, chart, downloads.basis)
+        return {"title": chart.full_title, "parameters": dict(view.case.values), "columns": chart.columns}
+    if kind == "csv":
+        return chart.columns
+    return (caption if kind == "txt" else caption_as_html)(study, chart, downloads.basis)
 
 
 def exported(downloads: Downloads, study: Study, name: str) -> File:

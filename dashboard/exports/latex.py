@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from dashboard.results.study import Study
-from dashboard.text.symbols import as_latex
+from dashboard.text.symbols import as_latex, assignments, latex_text
 from dashboard.text.tables import Table, table_as_latex
 from solvers.model.parameters import Parameter
 from solvers.support.number_text import latex_number
@@ -15,7 +15,7 @@ def _parameters(study: Study) -> str:
         if isinstance(field, Parameter) and (key != "stages" or case[key]):
             parts.append(f"${as_latex(field.symbol)} = {latex_number(case[key], 15)}$")
         elif key in case.departures:
-            parts.append(f"{key} {case[key]}")
+            parts.append(latex_text(assignments(case, [key])[0]))
     return ", ".join(parts)
 
 
@@ -31,7 +31,7 @@ def _document(study: Study, subject: str, body: str) -> str:
             r"\allowdisplaybreaks",
             r"\begin{document}",
             "% Copy from here.",
-            rf"\noindent {study.view.reactor.name}{source}: {subject} for {_parameters(study)}.",
+            rf"\noindent {latex_text(f'{study.view.reactor.name}{source}: {subject}')} for {_parameters(study)}.",
             body,
             "% Copy to here.",
             "\\end{document}\n",

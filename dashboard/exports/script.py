@@ -34,8 +34,11 @@ def header(study: Study) -> str:
 
 def comparison_script(study: Study) -> str:
     view, job = study.view, error_cells(study.view)
-    key, pin = view.schema.key, view["pin"]
-    pinned = f"\n{literal('pinned', parameters(view, pin))}\nprint('Pinned:', solve(pinned).verdict)\n" if pin else ""
+    key = view.schema.key
+    pinned = "".join(
+        f"\n{literal('pinned', parameters(view, pin))}\nprint('Pinned:', solve(pinned).verdict)\n"
+        for pin in view.pins.values()
+    )
     family = f"""
 family = {{value: solve({{**parameters, {view["family"]!r}: value}}) for value in {family_values(view)!r}}}
 print("Largest errors in the family:", {{value: member.errors for value, member in family.items()}})

@@ -12,6 +12,7 @@ import numpy as np
 from solvers.support.arrays import Floats, Ints
 
 Columns = dict[str, Sequence[Any] | np.ndarray]
+Stops = tuple[tuple[float, str], ...]  # of a colour scale: (share of its length, colour)
 
 
 class Stroke(NamedTuple):
@@ -33,6 +34,8 @@ class Key(NamedTuple):
 
     label: str
     look: Stroke | Fill
+    tag: str = ""  # a click hides the lines with this tag or name
+    printed: str = ""  # in a file, where the label makes sense only on a page
 
 
 class Axis(NamedTuple):
@@ -49,6 +52,12 @@ class Line(NamedTuple):
     stroke: Stroke
     hover: str = ""
     every_point: bool = False  # a marker on each point, rather than a few along the line
+    label: str = ""  # written beside it, where there is room
+    tags: tuple[str, ...] = ()
+
+    @property
+    def key(self) -> Key:
+        return Key(self.hover, self.stroke, self.name)
 
 
 class Region(NamedTuple):
@@ -65,7 +74,7 @@ class Heat(NamedTuple):
     limits: tuple[float, float]
     ticks: Mapping[float, str]
     label: str
-    colours: tuple[str, ...]
+    colours: Stops
     # For the pointer: the cells' coordinates as text, their values, and what to say for each kind of cell.
     x_texts: Sequence[str]
     y_texts: Sequence[str]
@@ -80,11 +89,12 @@ class Panel:
     lines: list[Line] = field(default_factory=list)
     regions: list[Region] = field(default_factory=list)
     heat: Heat | None = None
+    name: str = ""  # tells its vertical axis from the others', in a link
 
 
 @dataclass
 class Chart:
-    title: str
+    title: str  # without the page's name
     x: Axis
     panels: list[Panel]
     keys: list[Key]
@@ -95,6 +105,13 @@ class Chart:
     finding: str = ""  # a sentence for under the figure
     basis: str = ""  # the reference, where it is not the headline's
     click: tuple[str, str] | None = None  # the parameters that a click sets
+    ranges: tuple[str, str] | None = None  # the keys that a dragged box sets, if it is solved afresh and not magnified
+    source: str = ""  # the page's name
+    hidden: tuple[str, ...] = ()  # tags
+
+    @property
+    def full_title(self) -> str:
+        return f"{self.source}: {self.title}" if self.source else self.title
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -6,7 +6,8 @@ import numpy as np
 
 from dashboard.figures import axes, style
 from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
-from dashboard.figures.curves import along_axis, error_axis, floored, mark_limits, mark_tolerance
+from dashboard.figures.curves import along_axis, mark_limits, value_key
+from dashboard.figures.errors import error_axis, floored, mark_tolerance, past_the_start
 from dashboard.links.options import tolerance_of
 from dashboard.results import cache
 from dashboard.results.study import Study
@@ -21,14 +22,16 @@ def orders_chart(study: Study) -> Chart:
     view, comparison, reactor = study.view, study.comparison, study.view.reactor
     orders = range(1, max(int(min(reactor.numbers["order"].slider[1], 30)), view["order"]) + 1)
     lines, keys, met, unmet, relative = [], [], [], [], tolerance_of(view).relative
-    for marker, (key, method) in zip(style.MARKERS, reactor.methods.items(), strict=False):
+    for key, method in reactor.methods.items():
         if not method.has_order:
             continue
         identity = ("orders", view.case.changed({"order": 1}).identity, key, orders[-1], relative)
         errors = cache.remember(identity, partial(errors_by_order, comparison, key, orders, relative))
-        stroke = style.method_stroke(key, style.INK, marker)
-        lines.append(Line(f"error_{key}", np.array(orders, dtype=float), errors, stroke, method.label))
-        keys.append(Key(sentence_case(method.label), stroke))
+        stroke = style.method_stroke(key)
+        lines.append(
+            Line(f"error_{key}", np.array(orders, dtype=float), errors, stroke, method.label, label=method.label)
+        )
+        keys.append(Key(sentence_case(method.label), stroke, lines[-1].name))
         enough = np.flatnonzero(errors <= view["tol"])
         if enough.size:
             met.append(f"{method.label} at order {orders[enough[0]]}")
@@ -38,10 +41,10 @@ def orders_chart(study: Study) -> Chart:
     shown = [line._replace(y=floored(line.y, accuracy)) for line in lines]
     y = error_axis(view, comparison, [line.y for line in shown], largest=True)
     chart = Chart(
-        title=f"{reactor.name}: error against order",
+        title="error against order",
         x=Axis("order", (0.5, orders[-1] + 0.5), integer=True),
         panels=[Panel(y, [*shown, axes.upright(view["order"], y)])],
-        keys=[*keys, Key("Current order", style.UPRIGHT_KEY)],
+        keys=[*keys, value_key(view, "order")],
         parameters=parameter_line(view.case, ("order",)),
         about="The largest error of each method against its order. A gap is an order with a pole in range.",
         columns=tabulated("order", lines),
@@ -63,12 +66,14 @@ def radius_chart(study: Study) -> Chart:
     top = int(min(reactor.numbers["order"].slider[1], 40))
     orders, lines, relative = [top // 4, top // 2, top], [], tolerance_of(view).relative
     with np.errstate(all="ignore"):
-        for order, marker, curves in zip(
-            orders, style.MARKERS, method.ladder(wider.batch, wider.at, orders), strict=False
+        for order, colour, curves in zip(
+            orders, style.ordered_colours(orders), method.ladder(wider.batch, wider.at, orders), strict=False
         ):
             errors = wider.scaled(np.abs(curves.values[:, :, 0] - wider.truth), relative).max(axis=0)
-            stroke = style.method_stroke(key, style.INK, marker)
-            lines.append(Line(f"error_order_{order}", wider.axis, errors, stroke, f"Order {order}"))
+            stroke = style.method_stroke(key, colour)
+            lines.append(
+                Line(f"error_order_{order}", wider.axis, errors, stroke, f"Order {order}", label=f"order {order}")
+            )
     shown = [line._replace(y=floored(line.y, wider.accuracies(relative)[-1])) for line in lines]
     finding = "The coefficients show no finite radius of convergence."
     if np.isnan(radius):
@@ -78,10 +83,10 @@ def radius_chart(study: Study) -> Chart:
             f"The radius of convergence is about {readable(radius)}, estimated from the decay of the coefficients."
         )
     chart = Chart(
-        title=f"{reactor.name}: radius of convergence of {method.label}",
+        title=f"radius of convergence of {method.label}",
         x=along_axis(view, [wider]),
-        panels=[Panel(error_axis(view, wider, [line.y for line in shown]), shown)],
-        keys=[Key(line.hover, line.stroke) for line in lines],
+        panels=[Panel(error_axis(view, wider, [past_the_start(line.y) for line in shown]), shown)],
+        keys=[line.key for line in lines],
         parameters=parameter_line(view.case, ("order", "t_end")),
         about=f"The error of {method.label} against time at three orders. {finding}",
         columns=tabulated("t", lines),
@@ -100,16 +105,26 @@ def cost_chart(study: Study) -> Chart:
         ours = key in reactor.methods
         marker = style.MARKERS[turn if ours else turn - len(reactor.methods)]
         stroke = (
-            style.method_stroke(key, style.INK, marker)
+            style.method_stroke(key, marker=marker)
             if ours
             else Stroke(style.MUTED, "solid", 1.0, 0.7, marker + "-open")
         )
         label = sentence_case(reactor.methods[key].label) if ours else f"SciPy {key}"
         errors = floored(np.array(each.errors), comparison.accuracies(relative)[-1])
-        lines.append(Line(key, 1e3 * np.array(each.seconds), errors, stroke, label, every_point=True))
-        keys.append(Key(label, stroke))
+        lines.append(
+            Line(
+                key,
+                1e3 * np.array(each.seconds),
+                errors,
+                stroke,
+                label,
+                every_point=True,
+                label=label.removeprefix("SciPy "),
+            )
+        )
+        keys.append(lines[-1].key)
     chart = Chart(
-        title=f"{reactor.name}: error against cost",
+        title="error against cost",
         x=axes.decades("time for one case, ms", [line.x for line in lines], 1e-4, 1e6),
         panels=[Panel(error_axis(view, comparison, [line.y for line in lines], largest=True), lines)],
         keys=keys,

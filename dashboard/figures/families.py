@@ -1,8 +1,8 @@
 """A family of curves over one parameter."""
 
-from dashboard.figures import axes, style
-from dashboard.figures.chart import Chart, Key, Line, Panel, Stroke, tabulated
-from dashboard.figures.curves import along_axis, curve_lines, quantities_chart
+from dashboard.figures import style
+from dashboard.figures.chart import Chart, Key, Stroke, tabulated
+from dashboard.figures.curves import along_axis, curve_lines, framed, quantities_chart, reference_key
 from dashboard.links.options import NO_FAMILY, family_values, idle_keys, shown_outputs
 from dashboard.results.study import Study
 from dashboard.text.symbols import assignments, axis_label, parameter_line
@@ -20,18 +20,22 @@ def family_chart(study: Study) -> Chart:
     key, symbol = view["family"], reactor.numbers[view["family"]].symbol
     members = [study.compare(view.case.changed({key: value})) for value in family_values(view)]
     labels = [assignments(member.case, [key])[0] for member in members]
-    # A member's marker sits on its series, or on its reference where that is all there is.
-    marked = 1 if view["methods"] else 0
-    panels = []
+    colours, panels = style.ordered_colours([member.case[key] for member in members]), []
+    tags = [f"member-{number}" for number in range(1, len(members) + 1)]
     for quantity in quantities:
-        groups: list[list[Line]] = []
-        for member, label, marker in zip(members, labels, style.MARKERS, strict=False):
-            lines = curve_lines(member, quantity, style.colour_of(reactor, quantity))
-            lines[marked] = lines[marked]._replace(stroke=lines[marked].stroke._replace(marker=marker))
-            suffix = f"_{key}={exact(member.case[key])}"
-            groups.append([line._replace(name=line.name + suffix, hover=f"{line.hover}, {label}") for line in lines])
-        y = axes.framing(axis_label(quantity), [g[0].y for g in groups], [line.y for g in groups for line in g[1:]])
-        panels.append(Panel(y, [line for group in groups for line in group]))
+        groups = [
+            [
+                line._replace(
+                    name=f"{line.name}_{key}={exact(member.case[key])}",
+                    hover=f"{line.hover}, {label}",
+                    label=label.partition(" = ")[2],
+                    tags=(*line.tags, tag),
+                )
+                for line in curve_lines(member, quantity, colour)
+            ]
+            for member, label, colour, tag in zip(members, labels, colours, tags, strict=True)
+        ]
+        panels.append(framed(axis_label(quantity), groups, quantity.key))
     failing = [
         label
         for member, label in zip(members, labels, strict=True)
@@ -39,18 +43,18 @@ def family_chart(study: Study) -> Chart:
     ]
     unsolved = [label for member, label in zip(members, labels, strict=True) if not member.solved.all()]
     keys = [
-        Key(label + (" (diverges)" if label in failing else ""), Stroke(style.INK, None, marker=marker))
-        for label, marker in zip(labels, style.MARKERS, strict=False)
+        Key(label + (" (diverges)" if label in failing else ""), Stroke(colour, "solid", 3.0), tag)
+        for label, colour, tag in zip(labels, colours, tags, strict=True)
     ]
-    keys.append(Key("Reference", style.reference_stroke(style.INK)))
+    keys.append(reference_key())
     for name in view["methods"]:
         method = reactor.methods[name]
         label = method.label if key == "order" else method.legend(view["order"])
-        keys.append(Key(sentence_case(label), style.method_stroke(name, style.INK)))
+        keys.append(Key(sentence_case(label), style.method_stroke(name, style.INK), name))
     findings = [f"The series diverges within this range for {listed(failing)}."] if failing else []
     findings += [f"The reference is incomplete for {listed(unsolved)}."] if unsolved else []
     return Chart(
-        title=f"{reactor.name}: {names} for {f'several values of {symbol}' if labels[1:] else labels[0]}",
+        title=f"{names} for {f'several values of {symbol}' if labels[1:] else labels[0]}",
         x=along_axis(view, members),
         panels=panels,
         keys=keys,
@@ -58,5 +62,5 @@ def family_chart(study: Study) -> Chart:
         about=f"{sentence_case(names)} against {reactor.axis.meaning} for {listed(labels)}. Broad lines are the "
         "reference.",
         columns=tabulated(reactor.axis.key, [line for panel in panels for line in panel.lines]),
-        finding=" ".join(findings).replace("_", ""),
+        finding=" ".join(findings),
     )

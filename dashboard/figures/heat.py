@@ -1,7 +1,7 @@
 """Cells as a picture: edges, colour scales, hatched regions and contours."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from contourpy import contour_generator
 
 from dashboard.figures import style
 from dashboard.figures.axes import round_steps
-from dashboard.figures.chart import Axis, Fill, Heat, Key, Line, Panel, Region, Stroke
+from dashboard.figures.chart import Axis, Fill, Heat, Key, Line, Panel, Region, Stops, Stroke
 from solvers.maps.sweep import Status
 from solvers.support.arrays import Flags, Floats, Ints
 from solvers.support.number_text import exact, readable, superscript
@@ -51,17 +51,32 @@ class Scale(NamedTuple):
     shades: Floats
     limits: tuple[float, float]
     ticks: dict[float, str]
+    colours: Stops = style.stops(style.AMOUNT_COLOURS)
+
+    def coloured(self, colours: Sequence[str]) -> "Scale":
+        return self._replace(colours=style.stops(colours))
 
 
-def log_scale(values: Floats, ordinary: Flags, include: float | None = None) -> Scale:
+def log_scale(values: Floats, ordinary: Flags) -> Scale:
     shades = np.where(ordinary, np.log10(np.maximum(np.where(ordinary, values, 1.0), 1e-300)), np.nan)
-    shown = np.append(shades[ordinary & (values > 0)], [math.log10(include)] if include else [])
+    shown = shades[ordinary & (values > 0)]
     low, high = (math.floor(shown.min()), math.ceil(shown.max())) if shown.size else (0, 1)
     high = min(max(high, low + 1), low + 20)
     step = -(-(high - low) // 8)
     return Scale(
         shades, (low, high), {power: f"10{superscript(power)}" for power in range(low, high + 1) if power % step == 0}
     )
+
+
+def error_scale(values: Floats, ordinary: Flags, tolerance: float) -> Scale:
+    """Logarithmic, with both sides of the tolerance on it, and its colours changing there."""
+    shades, (low, high), _, _ = log_scale(values, ordinary)
+    edge = math.log10(tolerance)
+    low, high = float(np.clip(low, edge - 8, edge - 1)), float(np.clip(high, edge + 1, edge + 8))
+    step = math.ceil((high - low) / 7)
+    powers = (power for power in range(math.ceil(low), math.floor(high) + 1) if (power - round(edge)) % step == 0)
+    ticks: dict[float, str] = {power: f"10{superscript(power)}" for power in powers}
+    return Scale(shades, (low, high), ticks, style.split_stops((edge - low) / (high - low)))
 
 
 def order_scale(values: Floats, ordinary: Flags) -> Scale:
@@ -120,12 +135,11 @@ def heat_panel(
     scale: Scale,
     label: str,
     special: Mapping[Status, tuple[str, str, Fill]],
-    colours: tuple[str, ...] = style.ERROR_COLOURS,
 ) -> tuple[Panel, list[Key]]:
     """`special` gives a legend label, a note for the pointer and a fill for each kind of cell without a colour."""
     notes = {int(status): "not computed yet" for status in Status if status < Status.OK}
     notes |= {int(Status.OK): f"{label}: {{}}"} | {int(status): note for status, (_, note, _) in special.items()}
-    heat = Heat(x.edges, y.edges, *scale, label, colours, x.texts, y.texts, values, statuses, notes)
+    heat = Heat(x.edges, y.edges, *scale[:3], label, scale.colours, x.texts, y.texts, values, statuses, notes)
     panel, keys = Panel(y.axis, heat=heat), []
     for status, (name, _, fill) in special.items():
         if (statuses == status).any():

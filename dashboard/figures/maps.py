@@ -10,8 +10,8 @@ from dashboard.links.options import error_cells, idle_keys
 from dashboard.results import cache
 from dashboard.results.capacity import heavy_turn
 from dashboard.results.study import Study
-from dashboard.text.symbols import axis_label, parameter_line
-from solvers.analysis.measures import MEASURE
+from dashboard.text.symbols import assignments, axis_label, parameter_line
+from solvers.analysis.measures import MEASURE, Tolerance
 from solvers.maps.error_cells import DIVERGED_ABOVE, ErrorCells, SpotCheck
 from solvers.maps.grid import Grid
 from solvers.maps.sweep import STATUS_NAMES, Progress, Status
@@ -21,7 +21,7 @@ from solvers.support.number_text import readable
 _OFF_SCALE = "Within it, but an output is 10% off"
 SPECIAL = {
     Status.BELOW_ACCURACY: ("Below reference accuracy", "too small for the reference to measure", style.SETTLED),
-    Status.WHOLE_RANGE: ("Holds all the way", "within the tolerance all the way", style.SETTLED),
+    Status.WHOLE_RANGE: ("Holds all the way", "within the tolerance all the way", style.HOLDS),
     Status.OFF_SCALE: (_OFF_SCALE, "error {}, but an output is off by over 10% of its size", style.DOUBTFUL),
     Status.WHOLE_RANGE_OFF_SCALE: (
         _OFF_SCALE,
@@ -32,7 +32,12 @@ SPECIAL = {
     Status.NO_ORDER: ("No order is enough", "no order meets the tolerance", style.DIVERGED),
     Status.NO_REFERENCE: ("No reference", "the reference failed, or is not accurate enough", style.FAILED),
 }
+MAP_RANGES = ("map_x_range", "map_y_range")
 _SHORT = {"abs": "error", "rel": "relative error", "rms": "RMS error", "residual": "residual", "order": "order"}
+
+
+def side_keys(tolerance: Tolerance) -> list[Key]:
+    return [Key(f"Within {tolerance}", style.WITHIN), Key("Misses it", style.MISSED)]
 
 
 def sides(grid: Grid) -> tuple[heat.Side, heat.Side]:
@@ -46,13 +51,20 @@ def mark_points(panel: Panel, grid: Grid) -> list[Key]:
     keys: list[Key] = []
     sources = {x.source, y.source}
     whose = "The paper's" if sources == {"paper"} else "Our default" if sources == {"ours"} else "Default"
-    origin = f"{whose} {x.symbol}, {y.symbol}"
-    points = [(origin, x.default, y.default, "star"), ("Current", grid.case[x.key], grid.case[y.key], "ring")]
-    for label, across, up, marker in points:
+    points = [
+        (f"{whose} {x.symbol}, {y.symbol}", {x.key: x.default, y.key: y.default}, "star"),
+        ("The sliders", {}, "ring"),
+    ]
+    for label, values, marker in points:
+        case = grid.case.changed(values)
+        across, up, printed = case[x.key], case[y.key], ", ".join(assignments(case, [x.key, y.key]))
         if grid.x.low <= across <= grid.x.high and grid.y.low <= up <= grid.y.high:
             stroke = Stroke(style.BLACK, None, marker=marker)
             panel.lines.append(Line("", np.array([across]), np.array([up]), stroke))
-            keys.insert(0, Key(label, stroke))
+            keys.insert(
+                0,
+                Key(label, stroke, printed=f"{printed} (the paper's)" if values and sources == {"paper"} else printed),
+            )
     return keys
 
 
@@ -88,7 +100,7 @@ def _finding(job: ErrorCells, progress: Progress) -> str:
     share = " ".join([share, *off_scale_warnings(progress)])
     if check is None:
         return share
-    cells = f"{check.cells} cell{'s' * (check.cells > 1)} solved again and checked with SciPy"
+    cells = f"{check.cells} cell{'s' * (check.cells > 1)} checked with SciPy"
     if not check.agrees:
         return f"{share} Do not rely on it: {cells} differ by up to {readable(check.difference, 2)}."
     return f"{share} {cells} agree" + (f" to {readable(check.difference, 1)}." if check.difference else " exactly.")
@@ -100,24 +112,25 @@ def map_chart(study: Study) -> Chart:
     x, y = sides(grid)
     values, statuses = progress.values.reshape(grid.shape), progress.statuses.reshape(grid.shape)
     inside = job.inside(progress).reshape(grid.shape)
-    ordinary, colours = statuses == Status.OK, style.ERROR_COLOURS
+    ordinary = statuses == Status.OK
     known = (statuses >= Status.OK) & (statuses != Status.NO_REFERENCE)
     if job.measure in ("reach", "order"):
         scale = heat.linear_scale(values, ordinary) if job.measure == "reach" else heat.order_scale(values, ordinary)
-        colours = colours[::-1] if job.measure == "reach" else colours
+        # A reach has a number only where it falls short, and an order only where one is enough.
+        scale = scale.coloured(
+            style.MISSED_COLOURS[::-1] if job.measure == "reach" else (*style.WITHIN_COLOURS, "#4a97cc")
+        )
         line = heat.contour(x, y, np.where(known, ~inside, np.nan), 0.5)
     else:
-        scale = heat.log_scale(values, ordinary, job.tolerance.value)
+        scale = heat.error_scale(values, ordinary, job.tolerance.value)
         heights = np.log10(
             np.clip(np.nan_to_num(values, nan=np.inf), job.tolerance.value / 1e6, job.tolerance.value * 1e6)
         )
         line = heat.contour(x, y, np.where(known, heights, np.nan), np.log10(job.tolerance.value))
     label = _SHORT.get(job.measure_name, f"reach in {reactor.axis.symbol}")
-    panel, special_keys = heat.heat_panel(x, y, values, statuses, scale, label, SPECIAL, colours)
+    panel, special_keys = heat.heat_panel(x, y, values, statuses, scale, label, SPECIAL)
     panel.lines += heat.outlined(*line)
-    keys = mark_points(panel, grid)
-    if progress.is_complete:
-        keys.append(Key(f"Tolerance {job.tolerance} ({share_text(inside)} inside)", heat.CONTOUR))
+    keys = [*([] if job.measure in ("reach", "order") else side_keys(job.tolerance)), *mark_points(panel, grid)]
     axes_keys = (grid.x.parameter.key, grid.y.parameter.key)
     varies_order = "order" in axes_keys or job.measure == "order"
     method = job.method.label if varies_order else job.method.title(view["order"])
@@ -128,7 +141,7 @@ def map_chart(study: Study) -> Chart:
             f"{'lowest order at which' if job.measure == 'order' else 'how far'} {method} meets the tolerance{output}"
         )
     chart = Chart(
-        title=f"{reactor.name}: {what}",
+        title=what,
         x=x.axis,
         panels=[panel],
         keys=keys + special_keys,
@@ -136,16 +149,19 @@ def map_chart(study: Study) -> Chart:
             view.case, (*axes_keys, *["order"] * varies_order, *idle_keys(view, [job.method_key]))
         ),
         about=f"Mapped over {grid.x.parameter.symbol} and {grid.y.parameter.symbol}, on "
-        f"{grid.shape[1]} × {grid.shape[0]} cells. The line marks the tolerance {job.tolerance}. A cell "
-        f"has diverged if its error is not finite or is over {DIVERGED_ABOVE} times the solution's size.",
+        f"{grid.shape[1]} × {grid.shape[0]} cells. A cell has diverged if its error is not finite or is "
+        f"over {DIVERGED_ABOVE} times the solution's size. The line marks "
+        f"the tolerance {job.tolerance}.",
         columns=cell_columns(
             grid, progress, label.split(" in ")[0].replace(" ", "_").lower().replace("order", "lowest_order")
         ),
         click=axes_keys,
+        ranges=MAP_RANGES,
         basis=reactor.problem.map_basis,
     )
     if progress.is_complete:
         chart.finding = _finding(job, progress)
+        chart.about += f" It is met in {share_text(inside)} of the cells."
         if not (ordinary | inside).any():
             causes = " or ".join(key.label.lower().split(" (")[0] for key in special_keys)
             chart.message = f"Every cell failed: {causes}."

@@ -1,6 +1,6 @@
 """Draw a chart as a Plotly figure. Plain dictionaries, since `go.Figure` costs more than the mathematics.
 
-The browser wraps the title and the parameter line, and places the panels, once it knows the width.
+The browser places the panels once it knows the size. It writes the title, legend and colour bar as part of the page.
 """
 
 import base64
@@ -12,6 +12,8 @@ import numpy as np
 from dashboard.figures import style
 from dashboard.figures.axes import log_ticks
 from dashboard.figures.chart import Axis, Chart, Fill, Heat, Key, Line, Region, Stroke, drawable, marked_points
+from dashboard.figures.figure import vertical_name
+from dashboard.figures.labels import Label, placed_labels
 from dashboard.text.symbols import as_html
 
 Json = dict[str, Any]
@@ -31,8 +33,6 @@ def _numbers(values: np.ndarray) -> list[float | None]:
 def _marker(stroke: Stroke) -> Json:
     if stroke.marker == "ring":
         return {"symbol": "circle", "size": 9, "color": style.WHITE, "line": {"color": style.BLACK, "width": 2.5}}
-    if stroke.marker == "bar":
-        return {"symbol": "line-ns-open", "size": 10, "color": stroke.colour, "line": {"width": 1}}
     if stroke.marker == "star":
         return {"symbol": "star", "size": 19, "color": style.BLACK, "line": {"color": style.WHITE, "width": 1}}
     return {
@@ -45,7 +45,7 @@ def _marker(stroke: Stroke) -> Json:
 
 def _stroked(stroke: Stroke, with_markers: bool) -> Json:
     modes = ["lines"] * (stroke.dash is not None) + ["markers"] * with_markers
-    look: Json = {"type": "scatter", "mode": "+".join(modes), "opacity": stroke.opacity, "showlegend": False}
+    look: Json = {"type": "scatter", "mode": "+".join(modes), "opacity": stroke.opacity}
     if stroke.dash:
         look["line"] = {"color": stroke.colour, "width": stroke.width, "dash": _DASHES[stroke.dash]}
     return look | ({"marker": _marker(stroke)} if with_markers else {})
@@ -54,7 +54,7 @@ def _stroked(stroke: Stroke, with_markers: bool) -> Json:
 def _filled(fill: Fill) -> Json:
     pattern = {"shape": fill.hatch, "bgcolor": fill.colour, "fgcolor": fill.hatch_colour, "size": 7, "solidity": 0.16}
     look = {"type": "scatter", "mode": "none", "fill": "toself", "fillcolor": fill.colour, "hoverinfo": "skip"}
-    return look | {"showlegend": False, "fillpattern": pattern | {"fgopacity": 1}}
+    return look | {"fillpattern": pattern | {"fgopacity": 1}}
 
 
 def _line(line: Line, turn: int, x: Axis, y: Axis) -> list[Json]:
@@ -88,30 +88,46 @@ def _heat(heat: Heat) -> Json:
         "z": _encoded(heat.shades, "f4"),
         "zmin": heat.limits[0],
         "zmax": heat.limits[1],
-        "colorscale": [[index / (len(heat.colours) - 1), colour] for index, colour in enumerate(heat.colours)],
+        "colorscale": heat.colours,
+        "showscale": False,
         "hoverinfo": "skip",  # the page has its own, which also explains the cells that have no number
-        "colorbar": {
-            "title": {"text": as_html(heat.label), "side": "right", "font": {"size": 12}},
-            "tickvals": list(heat.ticks),
-            "ticktext": list(heat.ticks.values()),
-            "thickness": 10, "outlinewidth": 0, "xpad": 6, "ypad": 0, "x": 1,
-        },
+    }
+
+
+def _labels(labels: list[Label]) -> Json:
+    return {
+        "type": "scatter", "mode": "text", "hoverinfo": "skip", "name": "labels", "cliponaxis": False,
+        "x": [label.x for label in labels],
+        "y": [label.y for label in labels],
+        "text": [f"\xa0{as_html(label.text)}\xa0" for label in labels],
+        "textposition": [
+            f"{'top' if label.above else 'bottom'} {'right' if label.right else 'left'}" for label in labels
+        ],
+        "textfont": {"color": [label.colour for label in labels], "weight": 600},
     }  # fmt: skip
 
 
-def _key(key: Key) -> Json:
-    look = _filled(key.look) if isinstance(key.look, Fill) else _stroked(key.look, key.look.marker is not None)
-    if isinstance(key.look, Stroke) and key.look.colour == style.BLACK and key.look.dash:
-        look["line"]["color"] = style.INK  # black suits a map's colours, but not a dark page
-    return look | {"x": [None], "y": [None], "name": as_html(key.label), "showlegend": True, "hoverinfo": "skip"}
+def legend_entry(key: Key, hidden: bool) -> Json:
+    look = key.look._asdict()
+    if isinstance(key.look, Stroke):
+        look["pattern"] = _DASHES.get(key.look.dash or "", "").replace("px", "").replace("solid", "")
+        if key.look.colour == style.BLACK and key.look.dash:
+            look["colour"] = style.INK  # black suits a map's colours, but not a dark page
+    return {"label": key.label, "tag": key.tag, "hidden": hidden, **look}
 
 
-def _axis(axis: Axis, fixed: bool) -> Json:
+def colour_bar(heat: Heat) -> Json:
+    low, high = heat.limits
+    ticks = [((place - low) / (high - low), text) for place, text in heat.ticks.items()]
+    return {"label": heat.label, "stops": heat.colours, "ticks": ticks}
+
+
+def _axis(axis: Axis) -> Json:
     result: Json = {
         "title": {"text": as_html(axis.label), "standoff": 6},
         "range": [math.log10(limit) for limit in axis.limits] if axis.log else list(axis.limits),
         "type": "log" if axis.log else "linear",
-        "fixedrange": fixed, "gridcolor": style.GRID, "linecolor": style.MUTED, "tickcolor": style.MUTED,
+        "gridcolor": style.GRID, "linecolor": style.MUTED, "tickcolor": style.MUTED,
         "ticks": "outside", "ticklen": 3, "zeroline": False, "exponentformat": "power", "tickangle": 0,
         "ticklabeloverflow": "allow",  # the margins have room, and measuring every label is slow
     }  # fmt: skip
@@ -135,49 +151,37 @@ def _tick_width(axis: Axis) -> int:
 
 
 def to_plotly(chart: Chart) -> Json:
-    rows, columns = chart.shape
     traces: list[Json] = []
-    notes = [{"text": as_html(chart.parameters), "x": 0, "y": 0, "font": {"size": 11, "color": style.MUTED}}]
-    if chart.message:
-        notes.append({"text": as_html(chart.message), "x": 0.5, "y": 0.5, "bgcolor": style.PAPER, "borderpad": 6})
     layout: Json = {
-        "title": {"text": as_html(chart.title), "font": {"size": 14, "weight": 600}},
-        "annotations": [note | {"xref": "paper", "yref": "paper", "showarrow": False} for note in notes],
-        "font": {"size": 12, "color": style.INK},
+        "font": {"color": style.INK},
         "paper_bgcolor": style.PAPER,
         "plot_bgcolor": style.PAPER,
         "hoverlabel": {"bgcolor": style.PAPER, "bordercolor": style.MUTED, "font": {"color": style.INK}},
-        "legend": {
-            "orientation": "h",
-            "itemclick": False,
-            "itemdoubleclick": False,
-            "traceorder": "normal",
-            "bgcolor": "rgba(0,0,0,0)",
-        },
-        "showlegend": True,
-        # A zoom lasts while the axis that it was made on does.
-        "uirevision": repr(chart.x),
+        "showlegend": False,
     }
-    meta: Json = {"rows": rows, "columns": columns, "click": chart.click}
+    meta: Json = {
+        "panels": [vertical_name(panel.name) for panel in chart.panels],
+        "click": chart.click,
+        "ranges": chart.ranges,
+        "tickWidth": max(_tick_width(panel.y) for panel in chart.panels),
+    }
     for index, panel in enumerate(chart.panels):
         suffix = str(index + 1) if index else ""
-        x, y = _axis(chart.x, chart.click is not None), _axis(panel.y, chart.click is not None)
-        if index < len(chart.panels) - columns:
-            x |= {"title": {"text": ""}, "showticklabels": False}
-        layout[f"xaxis{suffix}"] = x | {"anchor": f"y{suffix}"} | ({"matches": "x"} if index else {})
-        layout[f"yaxis{suffix}"] = y | {"anchor": f"x{suffix}"}
+        layout[f"xaxis{suffix}"] = _axis(chart.x) | {"anchor": f"y{suffix}"}
+        layout[f"yaxis{suffix}"] = _axis(panel.y) | {"anchor": f"x{suffix}"}
         own = [_region(region) for region in panel.regions]
         for turn, line in enumerate(panel.lines):
             own += _line(line, turn, chart.x, panel.y)
+        if labels := placed_labels(chart, panel):
+            own.append(_labels(labels))
         if heat := panel.heat:
             own.insert(0, _heat(heat))
-            meta["barWidth"] = max(map(len, heat.ticks.values()), default=3)
             meta["cells"] = {
                 "names": [axis.label.split(",")[0] for axis in (chart.x, panel.y)],
+                "whole": [axis.integer for axis in (chart.x, panel.y)],
                 "x": list(heat.x_texts), "y": list(heat.y_texts),
                 "notes": {str(kind): note for kind, note in heat.notes.items()},
                 "values": _encoded(heat.values, "f4")["bdata"], "kinds": _encoded(heat.kinds, "u1")["bdata"],
             }  # fmt: skip
         traces += [trace | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} for trace in own]
-    layout["meta"] = meta | {"tickWidth": max(_tick_width(panel.y) for panel in chart.panels)}
-    return {"data": traces + [_key(key) for key in chart.keys], "layout": layout}
+    return {"data": traces, "layout": layout | {"meta": meta}}

@@ -19,7 +19,8 @@ from matplotlib.path import Path
 
 from dashboard.figures import style
 from dashboard.figures.axes import log_ticks
-from dashboard.figures.chart import Axis, Chart, Fill, Heat, Panel, Stroke, drawable, marked_points
+from dashboard.figures.chart import Axis, Chart, Fill, Heat, Key, Line, Panel, Stroke, drawable, marked_points
+from dashboard.figures.labels import Label, placed_labels
 from dashboard.text.symbols import SUBSCRIPT
 from solvers.support.number_text import readable
 
@@ -32,6 +33,16 @@ class Size(NamedTuple):
 
 SIZES = {"single": Size(3.5, 2.0, 7.5), "double": Size(7.2, 3.0, 9.0), "slide": Size(40 / 3, 7.5, 18.0)}
 DPI = 300
+
+
+class Words(NamedTuple):
+    """Which of them are on the figure. A report may want them in its caption instead."""
+
+    title: bool = True
+    footer: bool = True
+
+
+ALL_WORDS = Words()
 _DASHES = {"solid": (), "dash": (4.4, 2.5), "dot": (0.9, 1.7), "dashdot": (5.6, 1.9, 1.2, 1.9), "longdash": (9.4, 2.5)}
 _MARKERS = {
     "circle": "o",
@@ -47,7 +58,7 @@ _HATCHES = {"": "", "/": "////", "x": "xxxx", ".": "...."}
 _METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
-def _text(label: str) -> str:
+def marked_up(label: str) -> str:
     return SUBSCRIPT.sub(r"$_\\mathregular{\1}$", label.replace("$", r"\$"))
 
 
@@ -59,17 +70,17 @@ def _wrapped(label: str, inches: float, measure: Callable[[str], float]) -> str:
             lines[-1] += f" {word}"
         else:
             lines.append(word)
-    return "\n".join(map(_text, lines))
+    return "\n".join(map(marked_up, lines))
 
 
-def _line_style(stroke: Stroke, scale: float) -> dict[str, Any]:
+def line_style(stroke: Stroke, scale: float) -> dict[str, Any]:
     look: dict[str, Any] = {"color": stroke.colour, "alpha": stroke.opacity, "linewidth": stroke.width * scale}
     look["linestyle"] = "none" if stroke.dash is None else (0, _DASHES[stroke.dash])
     look["solid_capstyle"] = "butt"
     if stroke.marker == "ring":
-        look |= {"marker": "o", "ms": 9 * scale, "mfc": style.WHITE, "mew": 2.2 * scale, "clip_on": False, "zorder": 5}
+        look |= {"marker": "o", "ms": 9 * scale, "mfc": style.WHITE, "mew": 2.2 * scale, "zorder": 5}
     elif stroke.marker == "star":
-        look |= {"marker": "*", "ms": 22 * scale, "mec": style.WHITE, "mew": 0.8 * scale, "clip_on": False, "zorder": 4}
+        look |= {"marker": "*", "ms": 22 * scale, "mec": style.WHITE, "mew": 0.8 * scale, "zorder": 4}
     elif stroke.marker:
         look |= {
             "marker": _MARKERS[stroke.marker.removesuffix("-open")],
@@ -80,7 +91,7 @@ def _line_style(stroke: Stroke, scale: float) -> dict[str, Any]:
     return look
 
 
-def _fill_style(fill: Fill) -> dict[str, Any]:
+def fill_style(fill: Fill) -> dict[str, Any]:
     return {"facecolor": fill.colour, "hatch": _HATCHES[fill.hatch], "edgecolor": fill.hatch_colour, "linewidth": 0}
 
 
@@ -97,36 +108,64 @@ def _set_axis(plot: Axes, name: str, axis: Axis) -> None:
 
 
 def _draw_heat(plot: Axes, heat: Heat) -> None:
-    colours = LinearSegmentedColormap.from_list("", heat.colours)
+    colours = LinearSegmentedColormap.from_list("", heat.colours, 1024)
     low, high = heat.limits
     # Tens of thousands of vector cells make a slow file with hairlines, so the cells alone are an image.
     mesh = plot.pcolormesh(heat.x_edges, heat.y_edges, heat.shades, cmap=colours, vmin=low, vmax=high, rasterized=True)
-    bar = plot.figure.colorbar(mesh, ax=plot, pad=0.02, aspect=28, label=_text(heat.label))
+    bar = plot.figure.colorbar(mesh, ax=plot, pad=0.02, aspect=28, label=marked_up(heat.label))
     bar.set_ticks(list(heat.ticks), labels=list(heat.ticks.values()))
     bar.outline.set_visible(False)
     plot.grid(False)
 
 
-def _draw_panel(plot: Axes, panel: Panel, x: Axis, scale: float) -> None:
+def label_style(label: Label, scale: float) -> dict[str, Any]:
+    return {
+        "xytext": (3 * scale * (1 if label.right else -1), 2 * scale * (1 if label.above else -1)),
+        "textcoords": "offset points", "ha": "left" if label.right else "right",
+        "va": "bottom" if label.above else "top",
+        "color": label.colour, "size": 11 * scale,
+    }  # fmt: skip
+
+
+def printed_keys(chart: Chart) -> list[Key]:
+    shown = (key._replace(label=key.printed or key.label) for key in chart.keys if key.tag not in chart.hidden)
+    return list(shown)
+
+
+def _is_point_inside(line: Line, x: Axis, y: Axis) -> bool:
+    """Its marker may then reach over the frame."""
+    return len(line.x) == 1 and x.limits[0] <= line.x[0] <= x.limits[1] and y.limits[0] <= line.y[0] <= y.limits[1]
+
+
+def _draw_panel(plot: Axes, chart: Chart, panel: Panel, scale: float) -> None:
+    x = chart.x
     _set_axis(plot, "x", x)
     _set_axis(plot, "y", panel.y)
     if panel.heat:
         _draw_heat(plot, panel.heat)
     for boxes, fill in panel.regions:
         corners = np.stack([boxes[:, [0, 1, 1, 0]], boxes[:, [2, 2, 3, 3]]], axis=2)
-        plot.add_artist(PathPatch(Path.make_compound_path_from_polys(corners), zorder=1, **_fill_style(fill)))
+        plot.add_artist(PathPatch(Path.make_compound_path_from_polys(corners), zorder=1, **fill_style(fill)))
     for turn, line in enumerate(panel.lines):
         marked = marked_points(line, turn).tolist() if line.stroke.marker else None
-        plot.plot(drawable(line.x, x), drawable(line.y, panel.y), markevery=marked, **_line_style(line.stroke, scale))
+        plot.plot(
+            drawable(line.x, x),
+            drawable(line.y, panel.y),
+            markevery=marked,
+            clip_on=not _is_point_inside(line, x, panel.y),
+            **line_style(line.stroke, scale),
+        )
+    for label in placed_labels(chart, panel):
+        plot.annotate(marked_up(label.text), (label.x, label.y), **label_style(label, scale)).set_in_layout(False)
 
 
 def _legend(figure: Figure, chart: Chart, scale: float, margin: float) -> Any:
     """The legend with as many columns as fit."""
     handles = [
-        Patch(**_fill_style(look)) if isinstance(look, Fill) else Line2D([], [], **_line_style(look, scale))
-        for _, look in chart.keys
+        Patch(**fill_style(look)) if isinstance(look, Fill) else Line2D([], [], **line_style(look, scale))
+        for _, look, *_ in printed_keys(chart)
     ]
-    labels = [_text(key.label) for key in chart.keys]
+    labels = [marked_up(key.label) for key in printed_keys(chart)]
     for columns in range(min(len(labels), 6), 0, -1):
         legend = figure.legend(handles, labels, loc="upper left", ncols=columns)
         if columns == 1 or legend.get_window_extent().width / figure.dpi <= figure.get_figwidth() - 2 * margin:
@@ -135,7 +174,7 @@ def _legend(figure: Figure, chart: Chart, scale: float, margin: float) -> Any:
     return None
 
 
-def laid_out(chart: Chart, size_name: str) -> Figure:
+def laid_out(chart: Chart, size_name: str, words: Words = ALL_WORDS) -> Figure:
     size = SIZES[size_name]
     rows, columns = chart.shape
     if size_name != "single" and len(chart.panels) in (2, 3):
@@ -150,13 +189,26 @@ def laid_out(chart: Chart, size_name: str) -> Figure:
         )
 
     usable = size.width - 3 * margin
-    title = figure.text(0, 0, fitted(chart.title, usable, 1.1, "bold"), size=1.1 * size.points, weight="bold", va="top")
+    title = figure.text(
+        0,
+        0,
+        fitted(chart.full_title * words.title, usable, 1.1, "bold"),
+        size=1.1 * size.points,
+        weight="bold",
+        va="top",
+    )
     line = figure.text(
-        0, 0, fitted(chart.parameters, usable, 0.85), size=0.85 * size.points, color=style.MUTED, va="bottom"
+        0,
+        0,
+        fitted(chart.parameters * words.footer, usable, 0.85),
+        size=0.85 * size.points,
+        color=style.MUTED,
+        va="bottom",
     )
     legend = _legend(figure, chart, scale, margin)
     above, beside, below = (
-        part.get_window_extent().height / figure.dpi if part else 0 for part in (title, legend, line)
+        part.get_window_extent().height / figure.dpi if shown else 0
+        for part, shown in ((title, words.title), (legend, legend), (line, words.footer))
     )
     plot_height = size.plot_height * (
         1.25 if chart.panels[0].heat else 0.35 + 0.65 * rows if columns == 1 else 0.4 + 0.5 * rows
@@ -171,7 +223,7 @@ def laid_out(chart: Chart, size_name: str) -> Figure:
     figure.set_layout_engine("constrained", rect=(0, bottom, 1, top - bottom), w_pad=margin, h_pad=margin / 2)
     plots = figure.subplots(rows, columns, squeeze=False).ravel()
     for index, (plot, panel) in enumerate(zip(plots, chart.panels, strict=False)):
-        _draw_panel(plot, panel, chart.x, scale)
+        _draw_panel(plot, chart, panel, scale)
         plot.set_ylabel(fitted(panel.y.label, 0.8 * (top - bottom) * height / rows))
         if index >= len(chart.panels) - columns:
             plot.set_xlabel(fitted(chart.x.label, 0.75 * size.width / columns))
@@ -204,10 +256,10 @@ def print_style(size_name: str) -> Any:
     return matplotlib.rc_context(defaults | settings)
 
 
-def to_print(chart: Chart, kind: str, size_name: str) -> bytes:
+def to_print(chart: Chart, kind: str, size_name: str, words: Words = ALL_WORDS) -> bytes:
     with print_style(size_name):
         file = io.BytesIO()
-        laid_out(chart, size_name).savefig(
-            file, format=kind, dpi=DPI, metadata={"Title": chart.title, **_METADATA[kind]}
+        laid_out(chart, size_name, words).savefig(
+            file, format=kind, dpi=DPI, metadata={"Title": chart.full_title, **_METADATA[kind]}
         )
     return file.getvalue()

@@ -8,17 +8,17 @@ from typing import Any, TypedDict
 import dash_bootstrap_components as dbc
 from dash import dcc, html
 
+from dashboard.figures.figure import Figure
+from dashboard.layout.parts import Component, button, data, with_subscripts
 from dashboard.links.fields import Field, Numbers, Several
 from dashboard.links.reading import Reading
 from dashboard.links.view import View
 from dashboard.pages.page import Controls, Page
-from dashboard.text.symbols import SUBSCRIPT
+from dashboard.text.messages import label_of
 from solvers.model.parameters import Choice, Parameter
 from solvers.support.number_text import round_above
 
-Component = Any
 _TYPING_PAUSE_MS = 450
-_MAP_KEYS = ("map_x", "map_y", "map_x_range", "map_y_range", "map_x_scale", "map_y_scale")
 _WHOSE = {
     "ours": "The default, {}, is our choice.",
     "paper": "The default, {}, is the paper's.",
@@ -41,10 +41,6 @@ def field_id(key: str, kind: str = "field") -> dict[str, str]:
 def dom_id(key: str) -> str:
     """The id that Dash gives the element."""
     return json.dumps(field_id(key), sort_keys=True, separators=(",", ":"), ensure_ascii=False)
-
-
-def with_subscripts(label: str) -> list[Component]:
-    return [html.Sub(part) if index % 2 else part for index, part in enumerate(SUBSCRIPT.split(label)) if part]
 
 
 def has_slider(parameter: Parameter) -> bool:
@@ -100,18 +96,13 @@ def control(field: Field, reading: Reading) -> Component:
         parts = [html.Label(field.meaning, htmlFor=dom_id(key)), dbc.Select(options, **box | {"value": view[key]})]
     else:
         hint = ("low,high" if field.most == 2 else "automatic, or a list") if isinstance(field, Numbers) else ""
-        title = field.symbol if isinstance(field, Parameter) else field.meaning
-        parts = [html.Label(title, htmlFor=dom_id(key)), dbc.Input(**typed, placeholder=hint)]
+        parts = [html.Label(label_of(field), htmlFor=dom_id(key)), dbc.Input(**typed, placeholder=hint)]
     kind = "control with-slider" if len(parts) == 3 else "control"
     return html.Div([*parts, problem_line()], className=kind, **data(key=key))
 
 
 def problem_line() -> Component:
     return html.Div(className="problem", role="alert")
-
-
-def data(**values: str) -> dict[str, Any]:
-    return {f"data-{name}": value for name, value in values.items()}
 
 
 def _controls(keys: Sequence[str], reading: Reading) -> list[Component]:
@@ -123,25 +114,28 @@ def _parameter_groups(reading: Reading) -> list[Component]:
     groups: dict[str, list[str]] = {}
     for parameter in reactor.parameters:
         groups.setdefault(parameter.group, []).append(parameter.key)
-    comparing = ["tol", "tol.kind", "stages", "outputs", *(choice.key for choice in reactor.choices)]
-    sections = {name: [key for key in keys if key not in comparing] for name, keys in groups.items()}
-    sections["Comparison" if reactor.methods else "Start-up"] = comparing
+    others = ["stages", "outputs", *(choice.key for choice in reactor.choices)]
+    sections = {name: [key for key in keys if key not in others] for name, keys in groups.items()}
+    sections["Options" if reactor.methods else "Start-up"] = others
+    built = {name: _controls(keys, reading) for name, keys in sections.items()}
     if reactor.methods:
-        sections["Series"].append("methods")
-    built = ((name, _controls(keys, reading)) for name, keys in sections.items())
-    return [html.Section([html.H2(name), *parts], className="group") for name, parts in built if parts]
+        built["Series"] += [*_controls(["methods"], reading), button("What the methods do", "methods", "link")]
+    return [html.Section([html.H2(name), *parts], className="group") for name, parts in built.items() if parts]
 
 
 def control_slots(page: Page, reading: Reading) -> dict[str, Sequence[Component]]:
-    """Every control that depends on the reactor, by the id of its container."""
-    view = reading.view
-    map_keys = [*_MAP_KEYS, *(key for key in view.fields if key.startswith("map_") and key not in _MAP_KEYS)]
-    own = (item for item in page.items.values() if isinstance(item, Controls))
+    """Everything that depends on the reactor, by the id of its container."""
     slots: dict[str, Sequence[Component]] = {
         "parameters": _parameter_groups(reading),
-        "map-controls": _controls(map_keys, reading),
+        "tolerance": _controls(("tol", "tol.kind"), reading),
     }
-    return slots | {item.name: _controls(item.keys, reading) for item in own}
+    for item in page.items.values():
+        if isinstance(item, Controls):
+            slots[item.name] = _controls(item.keys, reading)
+        elif isinstance(item, Figure):
+            own = {f"{item.name}-choices": item.controls, f"{item.name}-settings": item.more_controls}
+            slots |= {name: _controls(keys, reading) for name, keys in own.items() if keys}
+    return slots
 
 
 def slider_scales(view: View) -> dict[str, SliderScale]:

@@ -5,7 +5,7 @@ import html as escaping
 import dash
 from dash import html
 
-from dashboard.layout.controls import Component
+from dashboard.layout.parts import Component
 
 # Plain links: each page is a document of its own, so the browser's back and forward need no help between them.
 _DOCUMENT = """<!DOCTYPE html>

@@ -8,7 +8,7 @@ import numpy as np
 from dash import html
 
 from dashboard.figures import axes, style
-from dashboard.layout.controls import Component
+from dashboard.layout.parts import Component
 from dashboard.links.reading import read_pairs
 from dashboard.pages.catalogue import PAGES
 from dashboard.pages.page import Page, as_pairs

@@ -106,7 +106,7 @@ class Pin:
         try:
             return Case.default(self.reactor).changed(values)
         except InputError as error:
-            raise InputError(self.key, f"In pin, {error}") from None
+            raise InputError(self.key, f"In {self.key}, {error}") from None
 
     def text(self, value: Case | None) -> str:
         if value is None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dashboard.links.fields import Field, Numbers, Pin, Several
+from dashboard.links.fields import Field, Numbers, Several
 from dashboard.links.view import View
 from dashboard.settings import MAX_MAP_SIZE
 from solvers.analysis.measures import MEASURE, TOLERANCE, TOLERANCE_KIND, Tolerance
@@ -23,6 +23,7 @@ _SCALES = {"auto": "As the slider", "linear": "Linear", "log": "Logarithmic"}
 FAMILY_SIZE = 6
 NO_FAMILY = "current-values"  # with a hyphen, which no typed name has
 MOST_PANELS = 6
+SHARED_AXES = Choice("view.axes", "Outputs", {"apart": "A panel each", "together": "One set of axes"})
 
 
 def plain_label(item: Parameter | Quantity) -> str:
@@ -57,12 +58,12 @@ def comparison_options(reactor: Reactor) -> list[Field]:
         Several("methods", "Methods", methods, reactor.default_methods),
         TOLERANCE,
         TOLERANCE_KIND,
-        Pin(reactor),
+        SHARED_AXES,
         *grid_options(reactor, 101, MAX_MAP_SIZE),
         Choice("map_method", "Method", {"auto": "First shown", **methods}),
         Choice("map_output", "Output", {"all": "All outputs", **outputs}),
         Choice("map_measure", "Measure", MEASURE.options),
-        replace(family, options={**family.options, NO_FAMILY: "Nothing: the current values"}),
+        replace(family, options={**family.options, NO_FAMILY: "Nothing"}),
         Numbers("family_values", "Values", 1, FAMILY_SIZE),
         Choice("family_of", "Show", {"all": "All outputs", **outputs, **derived}),
     ]
@@ -78,7 +79,10 @@ def tolerance_of(view: View) -> Tolerance:
 
 
 def shown_outputs(view: View) -> list[Quantity]:
+    """Those that are ticked. One set of axes has room for all, unless some were chosen."""
     chosen = view.values.get("outputs")
+    if view.values.get(SHARED_AXES.key) == "together" and (not chosen or chosen == view.fields["outputs"].default):
+        return list(view.reactor.outputs)
     return [each for each in view.reactor.outputs if not chosen or each.key in chosen][:MOST_PANELS]
 
 

@@ -6,8 +6,9 @@ from difflib import SequenceMatcher
 from typing import Any
 
 from dashboard.links.fields import Field
+from dashboard.links.looks import HIDE, ZOOM
 from dashboard.links.query import TRAILING, Pairs, is_tracking, pairs_of
-from dashboard.links.view import EQUATIONS, Schema, View, dependents, fields_of
+from dashboard.links.view import EQUATIONS, PINS, Schema, View, dependents, fields_of
 from solvers.model.parameters import InputError, quoted, spelled_as
 from solvers.reactors.reactor import Reactor
 
@@ -122,7 +123,7 @@ def _carried_over(schema: Schema, reactor: Reactor, pairs: Pairs, before: View) 
         for key, text in before.texts.items()
         if key in fields and before[key] != before.fields[key].default
         if key not in reactor.fields or fields[key].default == before.fields[key].default
-        if key not in (EQUATIONS, "pin")
+        if key not in (EQUATIONS, ZOOM, HIDE, *PINS)
     ]
     typed = [pair for pair in pairs if pair[0].casefold() == EQUATIONS]
     # What an example brought along suits edits of it, but not a model that replaces it.

@@ -12,6 +12,7 @@ from solvers.reactors.case import Case
 from solvers.reactors.reactor import Reactor
 
 EQUATIONS = "equations"
+PINS = ("pin", "pin.2", "pin.3")
 # Changing the first resets the others, which describe it.
 _DEPENDENTS = {
     "map_x": ["map_x_range", "map_x_scale"],
@@ -54,6 +55,11 @@ class View:
     @cached_property
     def case(self) -> Case:
         return Case(self.reactor, {key: self[key] for key in self.reactor.fields})
+
+    @property
+    def pins(self) -> dict[int, Case]:
+        """By their numbers, from 1."""
+        return {number: self[key] for number, key in enumerate(PINS, start=1) if self[key]}
 
     @cached_property
     def texts(self) -> dict[str, str]:

@@ -7,18 +7,21 @@ import numpy as np
 
 from dashboard.exports import citation, data, latex, script
 from dashboard.figures.convergence import cost_chart, orders_chart, radius_chart
-from dashboard.figures.curves import comparison_chart, derived_chart, error_chart
+from dashboard.figures.curves import comparison_chart, derived_chart
+from dashboard.figures.errors import error_chart
 from dashboard.figures.families import family_chart
 from dashboard.figures.figure import Figure
 from dashboard.figures.maps import map_chart
 from dashboard.links.fields import Field
-from dashboard.links.options import check_comparison, comparison_options, tolerance_of
+from dashboard.links.options import SHARED_AXES, check_comparison, comparison_options, lead_method, tolerance_of
 from dashboard.links.view import View
 from dashboard.pages.page import Controls, Headline, Item, Page, Tab, Text
 from dashboard.results.capacity import heavy_turn
 from dashboard.results.study import Study
 from dashboard.text import markdown
+from dashboard.text.brief import in_brief
 from dashboard.text.formulas import aligned, series_lines
+from dashboard.text.methods import METHODS
 from dashboard.text.symbols import assignments
 from dashboard.text.tables import comparison_tables, tables_as_markdown
 from solvers.analysis.verdict import judge
@@ -33,21 +36,29 @@ COMPARISON = Figure(
     "comparison",
     comparison_chart,
     "The broad pale line is the reference. The vertical scale follows it, so a series that diverges runs off the plot.",
+    along=True,
+    controls=(SHARED_AXES.key,),
 )
-ERROR = Figure("error", error_chart, "The distance between each method and the reference, on a logarithmic axis.")
+ERROR = Figure("error", error_chart, "The distance from the reference, on a logarithmic axis.", along=True)
+MAP_HELP = "Click a cell to move the sliders there. Drag a box to solve that range afresh."
+MAP_SETTINGS = ("map_x_range", "map_y_range", "map_x_scale", "map_y_scale", "map_n")
 MAP = Figure(
     "map",
     map_chart,
-    "Each cell is a whole case, solved in full. Click one to move the sliders there.",
+    f"Each cell is a whole case, solved in full. {MAP_HELP}",
     stepwise=True,
+    controls=("map_measure", "map_x", "map_y"),
+    more_controls=("map_method", "map_output", *MAP_SETTINGS),
 )
-DERIVED = Figure("rates", derived_chart, "Both are computed from the curves above, for the reference and each method.")
+DERIVED = Figure("rates", derived_chart, "Computed from the outputs, for the reference and each method.", along=True)
 FAMILIES = Tab(
     "families",
     "Families and rates",
     (
         Controls("family-controls", ("family", "family_values", "family_of")),
-        Figure("family", family_chart, "One parameter takes several values; the others stay as on the sliders."),
+        Figure(
+            "family", family_chart, "One parameter takes several values; the others stay as on the sliders.", along=True
+        ),
         DERIVED,
     ),
 )
@@ -84,9 +95,13 @@ def headline(study: Study) -> Headline:
     moved = [key for key in case.departures if getattr(case.reactor.fields[key], "source", "") == "yours"]
     if moved:
         notes.append(f"The sliders override the model's text: {', '.join(assignments(case, moved))}.")
-    if study.pinned:
-        notes.append(f"Pinned case: {judge(study.pinned, tolerance).text}")
-    return Headline(study.verdict.text, study.verdict.tone, notes, f"Reference: {reference.method}{accuracy}.")
+    notes += [f"Pinned case {number}: {judge(each, tolerance).text}" for number, each in study.pinned.items()]
+    verdict = study.verdict
+    return Headline(verdict.text, verdict.tone, notes, f"Reference: {reference.method}{accuracy}.", verdict.offers)
+
+
+def solved_by(view: View) -> str:
+    return f"solved by {METHODS[lead_method(view)].name}" if view["methods"] else "solved numerically"
 
 
 def series_method(view: View) -> str:
@@ -157,6 +172,8 @@ def comparison_page(reactor: Reactor, more_options: Sequence[Field] = (), **part
         "reactor_for": lambda _: reactor,
         "options_for": lambda own: [*comparison_options(own), *more_options],
         "headline": headline,
+        "in_brief": lambda view: in_brief(view.case),
+        "solved_by": solved_by,
         "live": (COMPARISON, ERROR),
         "map": MAP,
         "files": FILES,

@@ -7,14 +7,17 @@ from typing import Any, NamedTuple
 
 from dashboard.exports.files import Downloads
 from dashboard.figures.figure import Figure
-from dashboard.links.fields import Field
+from dashboard.links.fields import Field, Pin
+from dashboard.links.looks import HiddenCurves, Zooms
 from dashboard.links.query import Pairs, query_of
-from dashboard.links.view import Schema, View
+from dashboard.links.view import PINS, Schema, View
 from dashboard.results.study import Study
+from solvers.methods.base import Offer
 from solvers.model.parameters import Choice
 from solvers.reactors.reactor import Reactor
 from solvers.support.number_text import exact
 
+COMPARE = "compare"  # the view that opens first
 LinkValues = Mapping[str, str | float | Sequence[str] | Sequence[float]]  # by their keys in a link
 
 
@@ -34,7 +37,7 @@ def as_pairs(settings: LinkValues) -> Pairs:
 class Preset(NamedTuple):
     label: str
     settings: LinkValues
-    figure: str = ""  # scrolled into view
+    figure: str = ""  # that shows what it promises, if not the comparison
     about: str = ""
 
     @property
@@ -81,6 +84,7 @@ class Headline(NamedTuple):
     tone: str  # "holds", "fails" or "unknown"
     warnings: Sequence[str]
     basis: str  # what the numbers rest on
+    offers: Sequence[Offer] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -91,9 +95,11 @@ class Page:
     reactor_for: Callable[[str | None], Reactor]  # from the text of `equations`, where the page takes one
     options_for: Callable[[Reactor], Sequence[Field]]
     headline: Callable[[Study], Headline]
+    in_brief: Callable[[View], str]  # the equations, on a line or two
+    solved_by: Callable[[View], str]
     live: tuple[Figure, Figure]  # redrawn at every step of a drag
     map: Figure
-    tabs: tuple[Tab, ...]
+    further_tabs: tuple[Tab, ...]
     presets: tuple[Preset, ...]
     # Files by name, beyond the figures: each gives text, or data for JSON.
     files: Mapping[str, Callable[[Study], Any]]
@@ -105,9 +111,14 @@ class Page:
     heavy: bool = False  # whether the live figures are heavy work
 
     @cached_property
+    def tabs(self) -> tuple[Tab, ...]:
+        return Tab(
+            COMPARE, "Comparison" if self.reactor_for(None).methods else "The cycle", (*self.live, self.map)
+        ), *self.further_tabs
+
+    @cached_property
     def items(self) -> dict[str, Item]:
-        found: list[Item] = [*self.live, self.map, *(item for tab in self.tabs for item in tab.items)]
-        return {item.name: item for item in found}
+        return {item.name: item for tab in self.tabs for item in tab.items}
 
     @cached_property
     def figures(self) -> dict[str, Figure]:
@@ -115,9 +126,15 @@ class Page:
 
     @cached_property
     def schema(self) -> Schema:
-        tab = Choice("tab", "Tab", {each.key: each.label for each in self.tabs})
+        tab = Choice("tab", "View", {each.key: each.label for each in self.tabs})
         examples = [as_pairs(each.settings) for each in self.presets]
-        return Schema(self.key, self.reactor_for, lambda own: [*self.options_for(own), tab], self.check, examples)
+        looks: list[Field] = [Zooms(tuple(self.figures)), HiddenCurves(tuple(self.figures))]
+
+        def options(reactor: Reactor) -> list[Field]:
+            pins = (Pin(reactor, key) for key in PINS)
+            return [*self.options_for(reactor), *pins, *looks, tab]
+
+        return Schema(self.key, self.reactor_for, options, self.check, examples)
 
     @cached_property
     def downloads(self) -> Downloads:
@@ -125,3 +142,8 @@ class Page:
 
     def tab(self, key: str) -> Tab:
         return next(tab for tab in self.tabs if tab.key == key)
+
+    def opening(self, preset: Preset) -> str:
+        """The preset's query, with the view that holds its figure."""
+        tab = next((tab.key for tab in self.tabs if self.items.get(preset.figure) in tab.items), COMPARE)
+        return query_of(as_pairs({**preset.settings, **({} if tab == COMPARE else {"tab": tab})}))

@@ -23,6 +23,7 @@ from solvers.maps.sweep import Job, Progress, Status
 from solvers.reactors.case import Case
 
 STEP_SECONDS = 0.2
+_WINDOW_POINTS = 129
 
 
 class Unfinished(NamedTuple):
@@ -31,6 +32,7 @@ class Unfinished(NamedTuple):
     token: str
     fraction: float
     text: str
+    pause: float = 0.0  # seconds, before it asks again
 
 
 class NotReady(Exception):
@@ -66,6 +68,7 @@ class Study:
     resume: str = ""
     unfinished: Unfinished | None = None
     shared: dict[str, Any] = field(default_factory=dict)  # results that several figures of one reply share
+    window: tuple[float, float] | None = None  # a zoomed part of the axis, which gets more points
     executor: Executor | None = None
     report: Callable[[int], Callable[[int], object]] | None = None  # given a total, gives a progress counter
 
@@ -74,26 +77,31 @@ class Study:
         case, methods, tolerance = self.view.case, self.view["methods"], tolerance_of(self.view)
 
         def compute() -> tuple[Comparison, Verdict]:
-            comparison = self.compare(case)
+            comparison = Comparison(case, methods)
             return comparison, judge(comparison, tolerance)
 
         return cache.remember(("comparison", case.identity, methods, tolerance), compute)
 
-    @property
+    @cached_property
     def comparison(self) -> Comparison:
-        return self._judged[0]
+        return self.compare(self.view.case) if self.window else self._judged[0]
 
     @property
     def verdict(self) -> Verdict:
         return self._judged[1]
 
     @cached_property
-    def pinned(self) -> Comparison | None:
-        return self.compare(self.view["pin"]) if self.view["pin"] else None
+    def pinned(self) -> dict[int, Comparison]:
+        return {number: self.compare(case) for number, case in self.view.pins.items()}
 
     def compare(self, case: Case, methods: Sequence[str] | None = None) -> Comparison:
         """Of any case. Its parts are memoised in `solvers`."""
-        return Comparison(case, self.view["methods"] if methods is None else methods)
+        at = None
+        if self.window:
+            usual = case.reactor.problem.plot_points(case.batch())[:, 0]
+            low, high = np.clip(self.window, usual[0], usual[-1])
+            at = np.union1d(usual, np.linspace(low, high, _WINDOW_POINTS))
+        return Comparison(case, self.view["methods"] if methods is None else methods, at)
 
     def swept(self, job: Job) -> Progress:
         """The job's cells: all of them, or on a page as many as are done after one more step."""

@@ -1,32 +1,20 @@
 """Put the application together."""
 
-import hashlib
 import logging
 import os
 from importlib import metadata, resources
-from pathlib import Path
 from typing import Any
 
 import dash
 import flask
 from dash import ALL, ClientsideFunction, Input
 
+from dashboard.layout.assets import assets_folder, assets_version
 from dashboard.layout.frame import document, frame
 from dashboard.results import cache
 from dashboard.server import api, channel, compression, guards, registry
 from dashboard.server.replies import answer
 from dashboard.settings import Settings
-
-
-def assets_folder() -> Path:
-    """Inside the package once installed, and beside it in a checkout."""
-    installed = Path(__file__).parents[1] / "_assets"
-    return installed if installed.is_dir() else Path(__file__).parents[2] / "assets"
-
-
-def _assets_version() -> str:
-    files = sorted(path for path in assets_folder().rglob("*") if path.is_file())
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:12]
 
 
 class _Atlas(dash.Dash):
@@ -68,7 +56,7 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
     server.debug = False
     public, routed = app.config.requests_pathname_prefix, app.config.routes_pathname_prefix
     registry.register_pages()
-    app.index_string = document(public, _assets_version(), metadata.version("plotly"))
+    app.index_string = document(public, assets_version(), metadata.version("plotly"))
     app.layout = frame  # a function, since Dash takes an empty component for no layout
     _register_callbacks(app)
     server.register_blueprint(api.blueprint(settings, public), url_prefix=routed.rstrip("/"))
@@ -80,7 +68,8 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
     @server.after_request
     def mark_missing_pages(response: flask.Response) -> flask.Response:
         # Dash answers every address with the document, which then says that there is no such page.
-        if response.mimetype == "text/html" and response.status_code == 200 and not registry.requested():
+        is_document = response.mimetype == "text/html" and not flask.request.blueprint
+        if is_document and response.status_code == 200 and not registry.requested():
             response.status_code = 404
         return response
 

@@ -10,7 +10,7 @@ from typing import Any
 import dash
 import flask
 
-CHANNELS = ("page", "main", "map", "tab", "action")
+CHANNELS = ("page", "main", "map", "tab", "action", "report")
 ROUTE = "/_dash-update-component"
 Json = Mapping[str, Any]
 

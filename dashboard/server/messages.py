@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, TypedDict
 
-from dashboard.layout.controls import Component, SliderScale
+from dashboard.layout.controls import SliderScale
+from dashboard.layout.parts import Component
 
 
 class State(TypedDict):
@@ -15,6 +16,8 @@ class State(TypedDict):
     problems: dict[str, str]
     notices: list[str]
     pin: str  # this case, as a value of `pin`
+    inBrief: str
+    solvedBy: str
 
 
 class Spec(TypedDict):
@@ -26,6 +29,7 @@ class Spec(TypedDict):
     sliders: dict[str, SliderScale]
     dependents: dict[str, list[str]]
     unmapped: list[str]  # keys on which the map does not depend
+    pins: list[str]
     heavyTabs: list[str]
     heavy: bool
     dark: dict[str, str]
@@ -33,6 +37,10 @@ class Spec(TypedDict):
 
 class DrawnFigure(TypedDict):
     plot: dict[str, Any]
+    title: str
+    keys: list[dict[str, Any]]
+    bar: dict[str, Any] | None
+    message: str
     finding: str
     about: str
 

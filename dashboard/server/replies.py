@@ -1,9 +1,11 @@
 """The server's side of a page: one reply for each request on a channel.
 
-`page` carries the layout, `main` the verdict and the live figures, `map` the map, `tab` the open tab and `action`
-a button's work. They are separate so that slow work never holds up the curves.
+`page` carries the layout, `main` the verdict and the live figures, `map` the map, `tab` any other view, `action`
+a button's work and `report` what only a printed page shows.
+They are separate so that slow work never holds up the curves.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext, suppress
 
@@ -14,14 +16,16 @@ from dashboard.exports.files import request_fields
 from dashboard.figures.chart import Chart
 from dashboard.figures.figure import Figure
 from dashboard.figures.style import DARK
-from dashboard.figures.to_plotly import to_plotly
+from dashboard.figures.to_plotly import colour_bar, legend_entry, to_plotly
 from dashboard.layout.controls import control_slots, slider_scales
 from dashboard.layout.home import home
 from dashboard.layout.workbench import workbench
+from dashboard.links.looks import HIDE, ZOOM
+from dashboard.links.options import SHARED_AXES
 from dashboard.links.reading import Reading, read_link, read_pairs
-from dashboard.links.view import EQUATIONS, View, dependents
+from dashboard.links.view import EQUATIONS, PINS, View, dependents
 from dashboard.pages.catalogue import PAGES
-from dashboard.pages.page import Action, Controls, Item, Page, Text
+from dashboard.pages.page import COMPARE, Action, Controls, Item, Page, Text
 from dashboard.results import cache
 from dashboard.results.capacity import Busy, heavy_turn
 from dashboard.results.study import NotReady, Study
@@ -30,9 +34,11 @@ from dashboard.server.guards import FAILED
 from dashboard.server.messages import DrawnFigure, Reply, Spec, State
 from dashboard.settings import MAX_LINK_LENGTH
 from dashboard.text import markdown
-from dashboard.text.symbols import assignments
+from dashboard.text.messages import on_screen
+from dashboard.text.symbols import as_text, assignments
 from solvers.model.parameters import Choice, InputError
 from solvers.support.deadline import TimeLimit, time_limit
+from solvers.support.words import sentence_case
 
 _MOST_FIELDS = 400
 
@@ -54,7 +60,7 @@ def _text(request: Json, name: str) -> str:
     return value
 
 
-def _browser_state(reading: Reading) -> State:
+def _browser_state(page: Page, reading: Reading) -> State:
     view = reading.view
     used = {}
     for key in reading.problems:
@@ -65,9 +71,11 @@ def _browser_state(reading: Reading) -> State:
         "query": view.query,
         "texts": view.texts | reading.refused,
         "accepted": view.texts,
-        "problems": {key: message + used[key] for key, message in reading.problems.items()},
+        "problems": {key: on_screen(message, key, view) + used[key] for key, message in reading.problems.items()},
         "notices": reading.unknown,
         "pin": view.fields["pin"].text(view.case),
+        "inBrief": page.in_brief(view),
+        "solvedBy": page.solved_by(view),
     }
 
 
@@ -76,10 +84,18 @@ def _browser_spec(page: Page, reading: Reading) -> Spec:
     return {
         "page": page.key,
         "version": cache.version(),
-        "state": _browser_state(reading),
+        "state": _browser_state(page, reading),
         "sliders": slider_scales(view),
         "dependents": dependents(view),
-        "unmapped": ["tab", "pin", *(key for i in page.items.values() if isinstance(i, Controls) for key in i.keys)],
+        "unmapped": [
+            "tab",
+            *PINS,
+            ZOOM,
+            HIDE,
+            SHARED_AXES.key,
+            *(key for i in page.items.values() if isinstance(i, Controls) for key in i.keys),
+        ],
+        "pins": list(PINS),
         "heavyTabs": [tab.key for tab in page.tabs if tab.heavy],
         "heavy": page.heavy,
         "dark": DARK,
@@ -87,12 +103,22 @@ def _browser_spec(page: Page, reading: Reading) -> Spec:
 
 
 def _drawn(chart: Chart) -> DrawnFigure:
-    return {"plot": to_plotly(chart), "finding": chart.finding, "about": f"{chart.title}. {chart.about}"}
+    heat = chart.panels[0].heat
+    return {
+        "plot": to_plotly(chart),
+        # A Greek capital is another symbol.
+        "title": sentence_case(chart.title) if re.match("[a-z]{3}|a ", chart.title) else chart.title,
+        "keys": [legend_entry(key, key.tag in chart.hidden) for key in chart.keys],
+        "bar": colour_bar(heat) if heat else None,
+        "message": chart.message,
+        "finding": chart.finding,
+        "about": as_text(f"{chart.full_title}. {chart.about}"),
+    }
 
 
 def _built(study: Study, items: Sequence[Item]) -> Reply:
     return {
-        "figures": {item.name: _drawn(item.build(study)) for item in items if isinstance(item, Figure)},
+        "figures": {item.name: _drawn(item.chart(study)) for item in items if isinstance(item, Figure)},
         "blocks": {item.name: item.build(study) for item in items if isinstance(item, Text)},
     }
 
@@ -100,7 +126,7 @@ def _built(study: Study, items: Sequence[Item]) -> Reply:
 def _parameter_report(study: Study) -> str:
     view = study.view
     typed = ["\n".join(f"    {line}" for line in view[EQUATIONS].splitlines())] if EQUATIONS in view.fields else []
-    values = (markdown.plain(each) for each in assignments(view.case, list(view.reactor.fields)))
+    values = (markdown.plain(as_text(each)) for each in assignments(view.case, list(view.reactor.fields)))
     return markdown.paragraphs(*typed, f"**Parameters:** {'; '.join(values)}.")
 
 
@@ -119,7 +145,12 @@ def _edited(page: Page, request: Json, before: View) -> Reading:
 
 def _results(channel: str, page: Page, request: Json, study: Study) -> Reply:
     if channel == "main":
-        return {"headline": page.headline(study)._asdict(), **_built(study, page.live)}
+        headline = page.headline(study)
+        offers = [{"label": label, "changes": dict(changes)} for label, changes in headline.offers]
+        live = page.live if study.view["tab"] == COMPARE else ()
+        return {"headline": headline._asdict() | {"offers": offers}, **_built(study, live)}
+    if channel == "report":
+        return _built(study, [Text("report-head", _parameter_report), Text("report-table", page.table)])
     if channel == "map":
         with heavy_turn():
             return _built(study, [page.map])
@@ -127,7 +158,7 @@ def _results(channel: str, page: Page, request: Json, study: Study) -> Reply:
         tab = page.tab(study.view["tab"])
         # A heavy page's light tabs only draw what is already solved, and playing them must not wait for the map.
         with nullcontext() if page.heavy and not tab.heavy else heavy_turn():
-            return _built(study, [Text("report-head", _parameter_report), Text("report-table", page.table), *tab.items])
+            return _built(study, () if tab.key == COMPARE else tab.items)
     if isinstance(action := page.items.get(_text(request, "name")), Action):
         with heavy_turn():
             changes, outcome = action.run(study)
@@ -157,7 +188,7 @@ def _parts(channel: str, request: Json, seconds: float) -> Iterator[Reply]:
     view = reading.view if channel == "main" else reading.strict()
     flask.g.address = view.address
     if channel == "main":
-        yield {"state": _browser_state(reading)}
+        yield {"state": _browser_state(page, reading)}
     if view.reactor.identity != before.view.reactor.identity:
         yield {"controls": control_slots(page, reading), "sliders": slider_scales(view)}
     study = Study(view, seconds=seconds, stepwise=True, resume=_text(request, "resume"))

@@ -40,8 +40,7 @@ def _share_freed_memory() -> None:
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
-def warm_up() -> None:
-    _share_freed_memory()
+def compile_solvers() -> None:
     for page in PAGES.values():
         picture(page)
         if (reactor := page.reactor_for(None)).methods:
@@ -50,8 +49,13 @@ def warm_up() -> None:
     steady_states()
     # Both integrators' kernels for inputs in time and for switches.
     solve("model", equations="A' = step(t - 1) - step(A)\nA(0) = 0.5")
+
+
+def warm_up() -> None:
+    _share_freed_memory()
+    compile_solvers()
     first = next(iter(PAGES.values()))
-    to_print(first.live[0].build(Study(read_link(first.schema, "").view)), "png", "single")
+    to_print(first.live[0].chart(Study(read_link(first.schema, "").view)), "png", "single")
     # What is loaded now stays: the collector need not walk it again, and forked workers go on sharing it.
     gc.collect()
     gc.freeze()

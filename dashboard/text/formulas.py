@@ -17,6 +17,10 @@ from solvers.support.number_text import latex_number
 Coefficient = Any  # a float or a Decimal
 
 
+def gains_first(terms: Sequence[sympy.Expr]) -> list[sympy.Expr]:
+    return sorted(terms, key=lambda term: term.could_extract_minus_sign())
+
+
 class _Printer(LatexPrinter):
     """Most inert functions print as SymPy's own of the same name do; the others are here."""
 
@@ -35,25 +39,28 @@ class _Printer(LatexPrinter):
         return self._bracketed(rf"\exp\left({self._print(call.args[0])}\right)", exp)
 
     def _as_ordered_terms(self, total: sympy.Expr, order: str | None = None) -> list[sympy.Expr]:
-        """Gains before losses."""
-        return sorted(super()._as_ordered_terms(total, order), key=lambda term: term.could_extract_minus_sign())
+        return gains_first(super()._as_ordered_terms(total, order))
 
     def _print_Float(self, number: sympy.Expr) -> str:
         return latex_number(float(number), 15)
 
 
-def typeset(reactor: Reactor, expression: sympy.Expr) -> str:
+def with_declared_symbols(reactor: Reactor, expression: sympy.Expr) -> tuple[sympy.Expr, dict[sympy.Symbol, str]]:
+    """The expression, ready to be printed, and what to print for each of its symbols."""
     declared = {key: each.symbol for key, each in reactor.numbers.items()} | dict(reactor.other_symbols)
     declared |= {each.key: each.symbol for each in reactor.outputs}
     expression = sympy.S(expression)
     # SymPy sorts factors by name, and a chemist expects the constants first.
     ranked = {s: sympy.Symbol(f"{int(s.name not in reactor.numbers)}{s.name}") for s in expression.free_symbols}
-    names = {new: as_latex(declared.get(old.name, old.name)) for old, new in ranked.items()}
+    return expression.xreplace(ranked), {new: declared.get(old.name, old.name) for old, new in ranked.items()}
+
+
+def typeset(reactor: Reactor, expression: sympy.Expr) -> str:
+    ranked, symbols = with_declared_symbols(reactor, expression)
+    names = {symbol: as_latex(text) for symbol, text in symbols.items()}
     # Side by side, names of several letters would run together.
     dot = "dot" if any(r"\mathit" in name for name in names.values()) else None
-    return str(
-        _Printer({"symbol_names": names, "ln_notation": True, "mul_symbol": dot}).doprint(expression.xreplace(ranked))
-    )
+    return str(_Printer({"symbol_names": names, "ln_notation": True, "mul_symbol": dot}).doprint(ranked))
 
 
 def aligned(lines: Sequence[str]) -> str:

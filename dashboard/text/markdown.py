@@ -25,7 +25,7 @@ def paragraphs(*parts: str) -> str:
 
 
 def view_link(label: str, view: View, figure: str = "comparison") -> str:
-    """A link that the page follows in place, scrolling to the figure."""
+    """A link that the page follows in place, opening the view that holds the figure."""
     return f"[{label}](?{view.query}#figure-{figure})"
 
 

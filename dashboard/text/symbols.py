@@ -7,13 +7,16 @@ import unicodedata
 from solvers.model.parameters import Parameter
 from solvers.model.quantity import Quantity
 from solvers.reactors.case import Case
-from solvers.support.number_text import exact
+from solvers.support.number_text import exact, superscript
 
 SUBSCRIPT = re.compile(r"(?<=[^\W_])_([^\W_]+)")
 _LOW_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _SPECIAL = {"ħ": r"\hbar ", "−": "-", "′": "'", "_": r"\_", "ε": r"\varepsilon ", "λ": r"\lambda ", "Λ": r"\Lambda "}
 # TeX has no commands for the Greek letters that look like Latin ones.
 _LOOKALIKES = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)) | {"ς": r"\varsigma "}
+_LOWERED = str.maketrans("0123456789aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ")
+_ESCAPED = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {letter: f"${letter}$" for letter in "<>|"}
+_ESCAPED |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _GREEK_NAMES = "alpha beta gamma delta epsilon eta theta kappa lambda mu nu xi rho sigma tau phi chi psi omega"
 _GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεηθκλμνξρστφχψω", strict=True))
 
@@ -22,14 +25,45 @@ def as_html(label: str) -> str:
     return SUBSCRIPT.sub(r"<sub>\1</sub>", html.escape(label, quote=False))
 
 
+def as_text(label: str) -> str:
+    """For plain text. Unicode lacks some subscripts, such as c, d and f; those stay on the line."""
+
+    def lowered(match: re.Match[str]) -> str:
+        low = match[1].translate(_LOWERED)
+        return low if not any(map(str.isascii, low)) else match[1] if len(low) == 1 else f"[{match[1]}]"
+
+    return SUBSCRIPT.sub(lowered, label)
+
+
+def shown_number(value: float) -> str:
+    """Every digit, as a printer would set it."""
+    digits, _, power = exact(value).replace("-", "−").partition("e")
+    scale = f"10{superscript(int(power.replace('−', '-')))}" if power else ""
+    return digits if not power else scale if digits == "1" else f"{digits}×{scale}"
+
+
+def latex_text(text: str) -> str:
+    """Any words, for use outside mathematics."""
+    return "".join(
+        _ESCAPED.get(letter) or (letter if _is_latin(letter) else f"${_latex_letter(letter)}$") for letter in text
+    )
+
+
+def _is_latin(letter: str) -> bool:
+    """Whether LaTeX's default fonts have it."""
+    return letter.isascii() or letter in "àáâäãåçèéêëìíîïñòóôöõøùúûüýßÀÁÂÄÅÇÈÉÑÖØÜ“”’"
+
+
 def _latex_letter(letter: str) -> str:
     if letter in _SPECIAL or letter in _LOOKALIKES:
         return _SPECIAL.get(letter) or _LOOKALIKES[letter]
     name = unicodedata.name(letter, "")
-    if name.startswith("GREEK"):
-        word = name.split()[-1]
-        return f"\\{word.title() if letter.isupper() else word.lower()} "
-    return letter
+    word = name.split(" WITH ")[0].rpartition(" ")[2].replace("LAMDA", "LAMBDA")
+    word = word.title() if letter.isupper() else word.lower()
+    if "Α" <= letter <= "ω" and name.startswith("GREEK") and " WITH " not in name:
+        return f"\\{word} "
+    # A letter that LaTeX has no glyph for goes by its name.
+    return letter if letter.isascii() else rf"\text{{{letter if _is_latin(letter) else word}}}"
 
 
 def as_latex(symbol: str) -> str:
@@ -57,7 +91,7 @@ def assignments(case: Case, keys: list[str]) -> list[str]:
     for key in keys:
         field = case.reactor.fields[key]
         if isinstance(field, Parameter):
-            found.append(f"{field.symbol} = {exact(case[key]).replace('-', '−')}")
+            found.append(f"{field.symbol} = {shown_number(case[key])}")
         else:
             found.append(f"{field.meaning.lower()}: {field.options[case[key]]}")
     return found

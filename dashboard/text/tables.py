@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.links.options import shown_outputs
 from dashboard.results.study import Study
 from dashboard.text import markdown
-from dashboard.text.symbols import as_latex
+from dashboard.text.symbols import as_latex, latex_text
 from solvers.analysis.comparison import Comparison
 from solvers.model.quantity import Quantity
 from solvers.support.number_text import exact
@@ -72,8 +72,11 @@ def _latex_cell(text: str) -> str:
 
 def table_as_latex(table: Table) -> str:
     symbol = as_latex(table.output.symbol)
-    names = [f"${table.header[0]}$", *(h if h == "error" else f"{h} ${symbol}$" for h in table.header[1:])]
+    names = [
+        f"${as_latex(table.header[0])}$",
+        *(h if h == "error" else f"{latex_text(h)} ${symbol}$" for h in table.header[1:]),
+    ]
     body = [" & ".join(map(_latex_cell, row)) + r" \\" for row in table.rows]
-    head = " & ".join(names).replace("é", r"\'e") + r" \\"
+    head = " & ".join(names) + r" \\"
     rule = r"\hline"
     return "\n".join([rf"\begin{{tabular}}{{{'r' * len(names)}}}", rule, head, rule, *body, rule, r"\end{tabular}"])

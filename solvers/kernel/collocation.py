@@ -78,8 +78,17 @@ def tableau(stages: int) -> Tableau:
     eigenvalues, vectors = np.linalg.eig(inverse)
     own = eigenvalues.imag >= 0
     back = (vectors * np.where(eigenvalues.imag > 0, 2, 1)).conj().T[own]
-    parts = (np.stack([z.real, z.imag], axis=1) for z in (eigenvalues[own], np.linalg.inv(vectors)[own], back))
-    return Tableau(np.array(nodes, dtype=float), inverse, *parts, np.array(powers.tolist(), dtype=float)[:, 1:].copy())
+    values, forward, backward = (
+        np.stack([z.real, z.imag], axis=1) for z in (eigenvalues[own], np.linalg.inv(vectors)[own], back)
+    )
+    return Tableau(
+        np.array(nodes, dtype=float),
+        inverse,
+        values,
+        forward,
+        backward,
+        np.array(powers.tolist(), dtype=float)[:, 1:].copy(),
+    )
 
 
 def stages_for(tape: Tape, method: Tableau) -> Stages:

@@ -102,6 +102,8 @@ def _find_falls(work: Floats, own: Stages, order: int, accuracy: float, events: 
     for lane in range(WIDTH):
         for index in range(len(own.scales) if events[0, lane] else 0):
             slot, noise = len(own.start) + index, accuracy * own.scales[index, 0, lane]
+            for k in range(order + 1):
+                noise += _EPSILON * abs(work[slot, k, lane])
             # It must get clearly below zero, so that noise about zero is no switch.
             clear = _first_fall(work, slot, lane, order, -8 * noise)
             if clear < 2:

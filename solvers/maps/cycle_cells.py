@@ -1,24 +1,26 @@
-"""The cells of a map of the full reverse-flow model. Each is a solve of its own."""
+"""The cells of a map of the full reverse-flow model."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from solvers.maps.grid import Grid
+from solvers.maps.grid import TILE_ROWS, Grid
 from solvers.maps.sweep import Status
 from solvers.model.parameters import Choice
-from solvers.reference.cycle.cyclic import solved
 from solvers.reference.cycle.level import Unsolved
 from solvers.reference.cycle.one_way import one_way
+from solvers.reference.cycle.survey import CELL_TARGET, Cell, surveyed
 from solvers.support.arrays import Floats, Ints
+from solvers.support.memo import Memo
 
 QUANTITY = Choice(
     "map_output",
     "Show",
     {"peak": "Peak temperature", "conversion": "Mean conversion", "g_error": "Error of g = 1, one way"},
 )
-CELL_TARGET = 1e-2  # a cell whose estimated grid error is larger has no value
 _SMALLEST_ERROR = 1e-9
+_RECENT = Memo(4_000_000)
 
 
 @dataclass(frozen=True)
@@ -32,28 +34,41 @@ class CycleCells:
 
     @property
     def chunk(self) -> int:
-        return 8 if self.quantity == "g_error" else 1
+        return 8 if self.quantity == "g_error" else self.block
 
     @property
     def identity(self) -> tuple[object, ...]:
         return self.grid.identity, self.quantity
 
-    def _value(self, values: dict[str, float]) -> float:
-        if self.quantity == "g_error":
-            try:
-                flow = one_way(values)
-            except Unsolved:
-                return np.nan
-            return flow.error if flow.grid_error <= CELL_TARGET else np.nan
-        # No cell starts from its neighbour, so its number does not depend on who computes it, or when.
-        cycle = solved(values, target=CELL_TARGET)
-        if not cycle.confirmed:
+    @property
+    def block(self) -> int:
+        return 1 if self.quantity == "g_error" else min(self.grid.shape[0], TILE_ROWS)
+
+    def values_at(self, cell: int) -> dict[str, Any]:
+        return self.grid.case.batch(self.grid.varied(np.array([cell]))).first()
+
+    def _value(self, cell: int) -> float:
+        if self.quantity != "g_error":
+            return float(getattr(_continued(self, cell), self.quantity))
+        try:
+            flow = one_way(self.values_at(cell))
+        except Unsolved:
             return np.nan
-        return cycle.peak_theta if self.quantity == "peak" else cycle.mean_conversion
+        return flow.error if flow.grid_error <= CELL_TARGET else np.nan
 
     def solve(self, cells: Ints, effort: Status) -> tuple[Floats, Ints]:
-        batch = self.grid.case.batch(self.grid.varied(cells))
-        values = np.array([self._value(batch.take([cell]).first()) for cell in range(batch.size)])
+        values = np.array([self._value(cell) for cell in cells.tolist()])
         tiny = (values < _SMALLEST_ERROR) & (self.quantity == "g_error")
         statuses = np.select([np.isnan(values), tiny], [Status.NOT_CONVERGED, Status.BELOW_ACCURACY], Status.OK)
         return values, statuses.astype(np.uint8)
+
+
+def _continued(job: CycleCells, cell: int) -> Cell:
+    """Always from the cell below it in its tile, so that its number does not depend on who computes it, or when."""
+    columns = job.grid.shape[1]
+
+    def compute() -> Cell:
+        below = _continued(job, cell - columns) if cell // columns % TILE_ROWS else None
+        return surveyed(job.values_at(cell), below)
+
+    return _RECENT.remember((job.grid.identity, cell), compute)

@@ -64,6 +64,10 @@ class ErrorCells:
         return WIDTH * (max(3, 160 // len(self.grid.case.reactor.outputs)) | 1)
 
     @property
+    def block(self) -> int:
+        return WIDTH
+
+    @property
     def highest_order(self) -> int:
         return int(self.grid.case.reactor.numbers["order"].valid[1])
 

@@ -12,7 +12,7 @@ from solvers.reactors.case import Case
 from solvers.support.arrays import Floats, Ints
 from solvers.support.number_text import exact
 
-_TILE_ROWS = 8
+TILE_ROWS = 8
 
 
 def grid_axis(
@@ -74,9 +74,9 @@ class Grid:
         A block of cases takes as many steps as its hardest one, so its cells should be alike.
         """
         rows, columns = self.shape
-        strip, within = np.divmod(places, _TILE_ROWS * columns)
-        column, row = np.divmod(within, np.minimum(_TILE_ROWS, rows - _TILE_ROWS * strip))
-        return (_TILE_ROWS * strip + row) * columns + column
+        strip, within = np.divmod(places, TILE_ROWS * columns)
+        column, row = np.divmod(within, np.minimum(TILE_ROWS, rows - TILE_ROWS * strip))
+        return (TILE_ROWS * strip + row) * columns + column
 
     def varied(self, cells: Ints) -> dict[str, Floats]:
         rows, columns = np.divmod(cells, self.shape[1])

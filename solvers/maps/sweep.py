@@ -56,6 +56,10 @@ class Job(Protocol):
     def chunk(self) -> int:
         """How many ordinary cells are best solved together."""
 
+    @property
+    def block(self) -> int:
+        """How many cells, one after another in the order of the tiles, belong together."""
+
     def solve(self, cells: Ints, effort: Status) -> tuple[Floats, Ints]:
         """(values, statuses) of these cells. A cell that needs more effort gets the next pending status."""
 
@@ -105,8 +109,8 @@ def advance(job: Job, progress: Progress, seconds: float) -> None:
 
 def solve_share(job: Job, share: int, shares: int) -> tuple[Ints, Floats, Ints]:
     """(cells, values, statuses). Blocks are dealt out in turn, so that the costly corner of a map is shared too."""
-    width = WIDTH if job.chunk >= WIDTH else 1
-    cells = (np.arange(share * width, job.size, shares * width)[:, None] + np.arange(width)).ravel()
+    width = job.block
+    cells: Ints = (np.arange(share * width, job.size, shares * width)[:, None] + np.arange(width)).ravel()
     cells = job.grid.in_tiles(cells[cells < job.size])
     values, statuses = job.solve(cells, Status.PENDING)
     for effort in (Status.STIFF, Status.VERY_STIFF):

@@ -54,7 +54,9 @@ def _integral(source: Polynomial, beta: Fraction) -> Polynomial:
 
 def has_explicit_terms(batch: Batch) -> bool:
     about = shifted(batch)
-    return has_exponential_terms(about.batch.system) and np.isfinite(about.limits).all() and not about.drifts.any()
+    return (
+        has_exponential_terms(about.batch.system) and bool(np.isfinite(about.limits).all()) and not about.drifts.any()
+    )
 
 
 def explicit_coefficients(method: HAM, batch: Batch) -> list[list[Decimal]]:

@@ -35,6 +35,11 @@ class Batch:
     def changed(self, **values: Any) -> Batch:
         return replace(self, values={**self.values, **values})
 
+    def starting_from(self, start: Floats) -> Batch:
+        moved = replace(self)
+        vars(moved).update(start=start, constants=self.constants)
+        return moved
+
     def first(self) -> dict[str, Any]:
         """The first case, in plain numbers."""
         return {key: float(v[0]) if isinstance(v, np.ndarray) else v for key, v in self.values.items()}

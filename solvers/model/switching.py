@@ -197,6 +197,8 @@ class Switching:
         """A value for each root's core, from its base at some (output, point, ...) states."""
         cores, bases = dict(self._cores), self.bases(values, at, states)
         sizes = np.abs(bases).max(axis=1, initial=1e-270, where=np.isfinite(bases))
+        # Growth must not widen the core until it takes in the start.
+        sizes = np.minimum(sizes, np.fmax(np.abs(bases[:, 0]), 1.0))
         return {core.name: _CORE * size for core, size in zip(cores.values(), sizes, strict=False)}
 
 

@@ -1,6 +1,6 @@
 """The references of many initial-value problems at once. Each is run twice, and the gap gives its accuracy."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -68,7 +68,9 @@ def _twice(route: Route, batch: Batch, at: Points, timeline: Timeline, scales: F
     # A case that is lost already stops at once.
     checked = timeline.nudged(at) if skip == 1 else sampled(at, skip)
     checked = checked if finished.all() else checked * finished
-    coarse = run(batch, checked, route.coarse, timeline.shaken(), guess)
+    # Two runs may round alike by chance. A start that is off in its last digits shows how far rounding is amplified.
+    jolted = batch if switching_of(batch.system).in_state else batch.starting_from(batch.start * (1 - 1e-15))
+    coarse = run(jolted, checked, route.coarse, timeline.shaken(), guess)
     gap = largest(fine.values, coarse.values, skip)
     accuracy = np.maximum(gap * (2 if skip == 1 else 1), MAP_ACCURACY * np.maximum(size, 0.1 * guess * (size > 0)))
     chaotic = accuracy.max(axis=0) > USELESS_ACCURACY * size.max(axis=0)
@@ -114,7 +116,7 @@ def compiled_reference(batch: Batch, at: Points, stiff: bool = False) -> Referen
         return found
     paced, longest = taylor_steps(batch, at, timeline), affordable_steps(system, 2e5, 25_000)
     steps = affordable_steps(system, 1e5, 4000)
-    routes = [
+    routes: list[tuple[Route, Any]] = [
         (_TAYLOR.with_steps(FEW_TAYLOR_STEPS), paced < FEW_TAYLOR_STEPS),
         (_RADAU.with_steps(steps), True),
         (_TAYLOR.with_steps(longest), (paced >= FEW_TAYLOR_STEPS) & (paced < 2 * longest)),

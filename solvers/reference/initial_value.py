@@ -123,9 +123,13 @@ class _Attempt:
             named = self._with_sides(cuts, end, stretch)
             regime = self.switching.regime(stretch.sliding)
             cores = self.switching.cores(named, times, values) if self.switching.has_roots else {}
-            phases.append(Phase(float(end), regime.right_hand_side(named | cores)))
+            phases.append(
+                Phase(float(end), regime.right_hand_side(named | {name: float(core) for name, core in cores.items()}))
+            )
         sizes, start = finite_size(values, axis=1), self.batch.start[:, 0]
-        early = np.where(start != 0, np.abs(start), np.minimum(sizes, finite_size(start) or 1.0))
+        early = np.where(
+            start != 0, np.abs(start), np.minimum(sizes, first_scales(self.batch, self.last, _TAYLOR)[:, 0])
+        )
         floors = np.maximum(np.minimum(floor * sizes, 1e-2 * early), 1e-280) + (sizes == 0) * 1e-30
         return SciPyProblem(start, phases, floors, np.union1d(cuts[:-1, 0][cuts[:-1, 1] == 0], knots))
 
@@ -171,6 +175,8 @@ class _Attempt:
             else f"Radau IIA of order {2 * rule.stages - 1}"
         )
         solution = self._bounded(trajectory, times, gaps, f"{name}, checked against SciPy's {route}", found.stretches)
+        if outcome == Outcome.UNRESOLVED and solution.checked_at[-1] > 0.99 * reached:
+            return solution._replace(failure=failures.own_fault(outcome, solution.checked_at[-1])), True
         if solution.failure or not outcome:
             return solution, False
         fault = ""
@@ -197,7 +203,9 @@ class _Attempt:
         if doubtful.size:
             count = max(int(doubtful[0]), 1)
             failure = failures.disagreement(times[count - 1], bool(np.isnan(gaps[:, doubtful[0]]).any()))
-        least = BEST_ACCURACY * np.minimum(sizes[:, count - 1 : count], scale[:count] * (overall[:count] > 0))
+        # Both solvers share the rounding of the model's own numbers, which a narrow dose or a fast balance magnifies.
+        floor = BEST_ACCURACY * (10 if self.timeline.counts[0] or "Radau" in method else 1)
+        least = floor * np.minimum(sizes[:, count - 1 : count], scale[:count] * (overall[:count] > 0))
         bounds = np.maximum.accumulate(np.fmax(2 * gaps[:, :count], least), axis=1)
         corners = np.array([each.start for each in stretches if each.start > 0])
         return CheckedSolution(
@@ -244,7 +252,7 @@ class _Attempt:
 
 def _checked_solution(batch: Batch, end: float) -> CheckedSolution:
     start = batch.start[:, 0]
-    defined = np.isfinite([start, batch.system.right_hand_side(batch.first())(0.0, start)]).all()
+    defined = np.isfinite(np.append(start, batch.system.right_hand_side(batch.first())(0.0, start))).all()
     nothing = Trajectory(start if defined else start * np.nan, np.empty((0, len(start), 4)))
     failure = failures.own_fault(Outcome.STALLED, 0.0) if defined else failures.NO_START
     best = CheckedSolution(

@@ -56,7 +56,7 @@ def _taylor(batch: Batch, at: Points, rule: Stepping, timeline: Timeline, scales
     obstacles = timeline.obstacles(system, np.zeros(batch.size), np.empty((0, batch.size)))
     marched = march(
         system.tape, _constants(system, batch), batch.start, at, rule, floors=0.1 * scales, obstacles=obstacles,
-        extra_steps=_STEPS_A_CUT[Stepping] * timeline.counts, with_pieces=keep,
+        extra_steps=_STEPS_A_CUT[Stepping] * timeline.counts.astype(float), with_pieces=keep,
     )  # fmt: skip
     tired = marched.steps >= rule.max_steps + _STEPS_A_CUT[Stepping] * timeline.counts
     outcome = np.where(marched.finished, Outcome.FINISHED, np.where(tired, Outcome.OUT_OF_STEPS, Outcome.STALLED))
@@ -80,7 +80,7 @@ class _Switches:
     def __init__(self, batch: Batch, timeline: Timeline) -> None:
         self.batch, self.timeline = batch, timeline
         self.switching: Switching = switching_of(batch.system)
-        self.sides = np.ones((len(self.switching.in_state), batch.size))
+        self.sides: Floats = np.ones((len(self.switching.in_state), batch.size))
         self.sliding: list[tuple[int, ...]] = [()] * batch.size
         everyone = np.arange(batch.size)
         for _ in self.sides:

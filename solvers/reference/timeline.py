@@ -27,7 +27,7 @@ class Timeline(NamedTuple):
     uncertainty: PerCase  # the largest, of a switch's time
 
     def take(self, cases: Ints) -> "Timeline":
-        return Timeline(self.cuts, *(each[cases] for each in self[1:]))
+        return Timeline(self.cuts, *(np.take(each, cases) for each in self[1:]))  # type: ignore[arg-type]
 
     def shaken(self) -> "Timeline":
         """With each switch moved by its uncertainty, in turn later and earlier, so that pulses change their width."""
@@ -35,7 +35,7 @@ class Timeline(NamedTuple):
             return self
         cuts, is_switch = self.cuts.copy(), self.cuts[:, 1] > 0
         total = np.cumsum(is_switch)
-        turn = total - np.maximum.accumulate(np.where(np.isinf(cuts[:, 0]), total, 0))
+        turn: Ints = total - np.maximum.accumulate(np.where(np.isinf(cuts[:, 0]), total, 0))
         with np.errstate(invalid="ignore"):
             gaps = np.abs(np.diff(cuts[:, 0], prepend=0.0, append=np.inf))
             cuts[:, 0] += np.fmin(cuts[:, 1], np.fmin(gaps[:-1], gaps[1:]) / 3) * (-1.0) ** turn

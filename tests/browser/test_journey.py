@@ -81,6 +81,7 @@ def test_a_link_restores_the_whole_view_exactly(server, visit):
     ]
     assert friend.page.get_by_role("checkbox", name="Padé").is_checked()
     assert friend.page.get_by_role("tab", selected=True).inner_text() == "Equations and series"
+    friend.press("Comparison", "tab")
     assert friend.curve("pade_Y") == user.curve("pade_Y")
 
 
@@ -92,7 +93,7 @@ def test_presets_work_again_after_a_drag_and_reset_clears_everything(server, vis
         assert "diverges beyond about t = 2.68" in user.text("#warnings")
         user.drag("t_end", -60)
         assert user.query["t_end"] != "5"
-    user.press("Figure 7", "link")
+    user.press("Figure 7 of the paper", "link")
     assert user.curve("agm_X_X0=0.1", "family")[0] == 0.1
     user.until("document.querySelector('#figure-family').getBoundingClientRect().bottom < innerHeight + 2")
     user.press("Reset all", "link")
@@ -108,7 +109,7 @@ def test_typeset_numbers_follow_the_sliders_and_the_printed_equation_is_a_click_
     assert user.page.locator("[data-mjx-error]").count() == 0
     user.press("Notes on the paper", "tab")
     user.press("Use (16) as printed", "link")
-    assert user.query == {"Xf": "1.7", "variant": "printed", "tab": "notes"}
+    assert user.query == {"Xf": "1.7", "variant": "printed"}
     assert "as printed" in user.text("#warnings")
 
 
@@ -150,9 +151,9 @@ def test_a_model_with_a_mistake_survives_a_reload_and_a_detour(server, visit):
 
 def test_a_papers_figure_follows_the_sliders(server, visit):
     user = visit(f"{server.address}/cstr")
-    user.press("Figure 2", "link")
+    user.press("Figure 2 of the paper", "link")
     user.type("Xf", "3")
-    assert user.curve("agm_X", "family") == user.curve("agm_X")
+    assert user.curve("agm_X", "family")[-1] == solvers.solve("cstr", Xf=3).curves["agm"]["X"][-1]
 
 
 def test_bad_input_in_a_link_is_shown_and_the_page_goes_on(server, visit):
@@ -199,7 +200,7 @@ def test_a_long_map_fills_in_and_can_be_cancelled_while_the_curves_go_on(server,
 
 
 def test_the_button_finds_a_better_hbar(server, visit):
-    user = visit(f"{server.address}/batch?map_n=11")
+    user = visit(f"{server.address}/batch?tab=hbar")
     user.press("Find the best ħ and β")
     assert "times smaller" in user.text("#outcome-tune")
     assert "stays within 0.001 all the way" in user.verdict
@@ -210,9 +211,7 @@ def test_a_click_in_the_phase_plane_sets_the_start(server, visit):
     user = visit(f"{server.address}/cstr?map_n=11")
     user.press("Oscillation", "link")
     user.page.wait_for_timeout(800)
-    ranges = user.page.locator("#figure-phase .plot").evaluate(
-        "(plot) => [plot.layout.xaxis.range, plot.layout.yaxis.range]"
-    )
+    ranges = user.ranges("phase")
     user.click_in("phase", 0.25, 0.75)
     start = [float(user.query[key]) for key in ("X0", "Y0")]
     assert start == pytest.approx(
@@ -223,7 +222,7 @@ def test_a_click_in_the_phase_plane_sets_the_start(server, visit):
 
 
 def test_the_cycle_plays_and_a_hard_case_can_be_cancelled(server, visit):
-    user = visit(f"{server.address}/reverse-flow-cycle?map_n=2&map_x_range=500,700&map_y_range=4,7")
+    user = visit(f"{server.address}/reverse-flow-cycle?tab=cycle")
     assert "stays lit" in user.verdict
     assert "θ = 31.16" in user.verdict
     first = user.curve("profile_theta", "moment")
@@ -248,7 +247,7 @@ def test_type_a_model_map_it_and_open_its_link_elsewhere(server, visit):
     )
     good = user.verdict
     user.type("equations", text.replace("; order", "; oder"))
-    assert "line 2, column 13: unknown name 'oder'. Did you mean order?" in user.control("equations").inner_text()
+    assert "Line 2, column 13: unknown name 'oder'. Did you mean order?" in user.control("equations").inner_text()
     assert (user.verdict, user.box("equations").input_value()) == (good, text.replace("; order", "; oder"))
     user.type("equations", text.replace("order", "phase"))
     user.type("phase", "77")

@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from dashboard.pages.catalogue import PAGES
-from tests.visitor import LAPTOP, PHONE
+from tests.visitor import LAPTOP, PHONE, PROJECTOR
 
 COARSE = {
     key: "map_n=2&map_x_range=500,700&map_y_range=4,7" if page.heavy else "map_n=21&t_end=4"
@@ -16,16 +16,19 @@ MISPLACED = """() => [...document.querySelectorAll(".js-plotly-plot")].flatMap((
   if (!plot.offsetParent) return [];
   const boxes = (kind) => [...plot.querySelectorAll(kind)].map((e) => [e.textContent, e.getBoundingClientRect()]);
   const frame = plot.getBoundingClientRect();
-  const words = boxes("text").filter(([text]) => text);
+  const words = boxes(".xtick, .ytick, .infolayer text").filter(([text]) => text);
   const others = [...boxes(".nsewdrag"), ...words].map(([, box]) => box);
   const meets = (a, b) => a.left < b.right - 2 && b.left < a.right - 2 && a.top < b.bottom - 4 && b.top < a.bottom - 4;
   const covers = (box) => others.some((other) => other !== box && meets(box, other));
   const leaves = (b) =>
     b.left < frame.left - 1 || b.right > frame.right + 1 || b.top < frame.top - 1 || b.bottom > frame.bottom + 1;
   return words
-    .filter(([text, box]) => leaves(box) || (!text.startsWith("Every cell") && covers(box)))
-    .map(([text]) => `${plot.parentElement.id}: ${text}`);
+    .filter(([text, box]) => leaves(box) || covers(box))
+    .map(([text]) => `${plot.closest("figure").id}: ${text}`);
 })"""
+
+SCROLLING = """() => [document.documentElement, document.querySelector(".views")]
+  .filter((each) => each.scrollHeight > each.clientHeight + 1).map((each) => each.className)"""
 
 
 def findings(user):
@@ -34,7 +37,9 @@ def findings(user):
 
 
 @pytest.mark.parametrize(
-    ("theme", "viewport"), [("light", LAPTOP), ("dark", PHONE)], ids=["light laptop", "dark phone"]
+    ("theme", "viewport"),
+    [("light", LAPTOP), ("dark", PROJECTOR), ("dark", PHONE)],
+    ids=["light laptop", "dark projector", "dark phone"],
 )
 @pytest.mark.parametrize("key", PAGES)
 def test_every_tab(server, visit, key, theme, viewport):
@@ -50,7 +55,10 @@ def test_every_tab(server, visit, key, theme, viewport):
         assert user.page.locator("[data-mjx-error]").count() == 0, tab.key
         assert user.page.evaluate(MISPLACED) == []
         assert user.page.evaluate("document.documentElement.scrollWidth") <= viewport["width"], tab.key
-        assert findings(user) == [], tab.key
+        if viewport is not PHONE:
+            assert user.page.evaluate(SCROLLING) == [], tab.key
+        if viewport is not PROJECTOR:
+            assert findings(user) == [], tab.key
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
@@ -83,5 +91,8 @@ def test_on_a_phone_a_figure_stays_in_view_while_a_slider_moves(server, visit):
     user.press("Parameters and presets")
     user.drag("order", 40)
     drawer, plot = (user.page.locator(each).bounding_box() for each in (".side", "#figure-comparison .plot"))
-    assert drawer["y"] - max(plot["y"], 0) > 150
+    answer, copy = (user.page.locator(each).bounding_box() for each in (".answer", "[data-action=copy-link]"))
+    assert 0 <= answer["y"] < answer["y"] + answer["height"] < plot["y"] < plot["y"] + plot["height"] <= drawer["y"]
+    assert plot["height"] > 150
+    assert 0 < copy["y"] < PHONE["height"]
     assert int(user.query["order"]) > 6

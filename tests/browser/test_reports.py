@@ -69,9 +69,11 @@ def test_on_plain_http_the_link_is_still_copied_and_the_image_falls_back(server,
     user = visit(f"http://lab.test:{server.port}/cstr?Xf=2")
     assert user.page.evaluate("navigator.clipboard") is None
     user.press("Copy link")
+    user.press("Families and rates", "tab")
     user.box("family_values").focus()
     user.page.keyboard.press("ControlOrMeta+V")
     assert user.box("family_values").input_value() == f"http://lab.test:{server.port}/cstr?Xf=2"
+    user.press("Comparison", "tab")
     export_dialog(user, "map")
     user.press("Copy image")
     assert "choose Copy image" in user.text("#export-status")
@@ -85,9 +87,16 @@ def test_pinned_curves_stay_and_travel_in_the_link(server, visit):
     user.type("Xf", "1")
     friend = visit(user.page.url)
     assert friend.curve("pinned_reference_X") == pinned != friend.curve("reference_X")
-    assert "Pinned:" in friend.page.text_content("#figure-comparison")
-    friend.press("Unpin")
-    assert friend.query == {"alpha0": "0.5", "Xf": "1"}
+    assert "(1) Xf = 0.7" in friend.text("#figure-comparison .legend")
+    for value in "234":
+        friend.press("Pin curves")
+        friend.type("Xf", value)
+    assert "Three cases are pinned" in friend.text("#toast")
+    assert (
+        friend.curve("pinned3_reference_X")[-1] == solvers.solve("cstr", alpha0=0.5, Xf=2).curves["reference"]["X"][-1]
+    )
+    friend.press("Unpin case 2")
+    assert friend.query == {"alpha0": "0.5", "Xf": "4", "pin": "alpha0:0.5", "pin.3": "alpha0:0.5,Xf:2"}
 
 
 @pytest.mark.parametrize(
@@ -103,5 +112,19 @@ def test_a_printed_page_is_a_report(server, visit, address, words):
     sheets = pypdf.PdfReader(io.BytesIO(user.page.pdf(format="A4"))).pages
     text = " ".join(" ".join(sheet.extract_text().split()) for sheet in sheets)
     assert [each for each in (*words, "Parameters:", "against the reference", user.page.url) if each not in text] == []
-    assert [each for each in ("Copy link", "Export", "Reset all", "Map settings") if each.lower() in text.lower()] == []
+    assert [each for each in ("Copy link", "Export", "Reset all", "Across") if each.lower() in text.lower()] == []
     assert len(sheets) <= 3
+
+
+def test_the_dialog_leaves_words_out_and_takes_limits(server, visit):
+    user = visit(f"{server.address}/cstr", **CLIPBOARD)
+    export_dialog(user, "error")
+    user.press("Title")
+    user.press("Parameter footer")
+    user.page.get_by_label("Limits up").fill("0, 1")
+    user.until("document.querySelector('#export-status').textContent.startsWith(\"Limits up = '0,1' does not fit\")")
+    user.page.get_by_label("Limits up").fill("1e-5, 1")
+    user.until("document.querySelector('#export-caption sub')")
+    text = pypdf.PdfReader(io.BytesIO(downloaded(user, "PDF")[1])).pages[0].extract_text()
+    assert ("Stirred tank" in text, "order = 6" in text, "Tolerance" in text) == (False, False, True)
+    assert "ylim=(1e-05, 1.0)" in downloaded(user, "Matplotlib script")[1].decode()

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard.figures import axes, style
-from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, tabulated
+from dashboard.figures.chart import Axis, Chart, Line, Panel, Stroke, tabulated
+from dashboard.figures.curves import value_key
 from dashboard.results import cache
 from dashboard.results.study import Study
 from dashboard.text.symbols import parameter_line
@@ -38,10 +39,10 @@ def _scan(study: Study) -> _Scan:
 def _chart(study: Study, subject: str, y: Axis, lines: list[Line], about: str, finding: str) -> Chart:
     view = study.view
     return Chart(
-        title=f"{view.reactor.name}: {subject}",
+        title=subject,
         x=_AXIS,
         panels=[Panel(y, [*lines, axes.upright(view["hbar"], y)])],
-        keys=[*(Key(line.hover, line.stroke) for line in lines), Key("Current ħ", style.UPRIGHT_KEY)],
+        keys=[*(line.key for line in lines), value_key(view, "hbar")],
         parameters=parameter_line(view.case, ("hbar",)),
         about=about,
         columns=tabulated("hbar", lines),
@@ -54,8 +55,8 @@ def hbar_curve_chart(study: Study) -> Chart:
     batch = case.batch({"hbar": hbar})
     slope, truth = BatchHAM().initial_slope(batch), batch.system.rate_values(batch.values, np.zeros(1), batch.start)[0]
     lines = [
-        Line("true_slope", hbar, truth, style.reference_stroke(style.BLUE), "True A′(0)"),
-        Line("ham_slope", hbar, slope[0], style.method_stroke("ham", style.BLUE), f"HAM, order {case['order']}"),
+        Line("true_slope", hbar, truth, style.reference_stroke(), "True A′(0)"),
+        Line("ham_slope", hbar, slope[0], style.method_stroke("ham"), f"HAM, order {case['order']}"),
     ]
     size = abs(truth[0]) or 1.0
     flat = hbar[np.abs(slope[0] - truth) <= 0.01 * size]
@@ -73,8 +74,8 @@ def hbar_residual_chart(study: Study) -> Chart:
     identity = ("hbar scan", study.view.case.changed({"hbar": -1}).identity)
     scan = cache.remember(identity, lambda: _scan(study))
     lines = [
-        Line("rms_residual", scan.hbar, scan.residual, style.method_stroke("ham", style.INK), "RMS residual"),
-        Line("largest_error", scan.hbar, scan.error, style.reference_stroke(style.INK), "Largest error"),
+        Line("rms_residual", scan.hbar, scan.residual, style.method_stroke("ham"), "RMS residual", label="residual"),
+        Line("largest_error", scan.hbar, scan.error, Stroke(style.INK), "Largest error", label="error"),
     ]
     best = [readable(scan.hbar[np.argmin(np.nan_to_num(line.y, nan=np.inf))].round(3)) for line in lines]
     lowest = float(np.nan_to_num(scan.residual, nan=np.inf).min())

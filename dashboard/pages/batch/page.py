@@ -98,15 +98,15 @@ def _equations(study: Study) -> str:
     )
 
 
-_RATES: LinkValues = {"family": "k1", "family_values": [0.1, 0.3, 0.5, 0.8], "tab": "families"}
+_RATES: LinkValues = {"family": "k1", "family_values": [0.1, 0.3, 0.5, 0.8]}
 
 PAGE = common.comparison_page(
     BATCH,
     summary="Two consecutive second-order reactions, solved by the homotopy analysis method (HAM).",
-    tabs=(
+    further_tabs=(
         Tab(
             "hbar",
-            "Choosing ħ, and the peak of C",
+            "Choosing ħ",
             (
                 Action("tune", "Find the best ħ and β", _tune),
                 Figure("hbar-curve", hbar_curve_chart, "The paper's guide: any ħ on the flat part should do."),
@@ -129,7 +129,7 @@ PAGE = common.comparison_page(
     presets=(
         Preset("The paper's case", {}, about="Its ħ, β, k₂ and order, with our A₀, B₀ and k₁"),
         Preset("Better ħ and β", {"hbar": -0.4, "beta": 0.1}),
-        Preset("Flat ħ-curve, wrong answer", {"hbar": -1}),
+        Preset("Flat ħ-curve, wrong answer", {"hbar": -1}, "hbar-curve"),
         Preset("Excess B", {"t_end": 40, "B0": 3}, about="B does not run out, but the series does"),
         Preset("Taylor and Padé", {"methods": ["ham", "taylor", "pade"]}),
     ),

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.figures import axes, heat, style
 from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
-from dashboard.figures.curves import method_keys
+from dashboard.figures.curves import method_keys, value_key
 from dashboard.links.view import View
 from dashboard.results import cache
 from dashboard.results.study import Study
@@ -18,6 +18,7 @@ from solvers.model.parameter_range import ParameterRange
 from solvers.support.number_text import readable
 from solvers.support.words import listed
 
+_NULLCLINES = (style.AMBER, style.VERMILION)  # colours that no method has here
 _STATES = {True: ("Stable", "circle"), False: ("Unstable", "circle-open")}
 _SPECIAL = {"fold": ("Fold", "triangle-up"), "Hopf": ("Hopf point", "square")}
 
@@ -27,8 +28,12 @@ def _points(name: str, label: str, pairs: list[tuple[float, float]], marker: str
     return Line(name, x, y, Stroke(style.INK, None, 2.5, marker=marker), label)
 
 
+def _tag(label: str) -> str:
+    return label.split()[0].lower()
+
+
 def _legend(lines: list[Line]) -> list[Key]:
-    return list({line.hover: Key(line.hover, line.stroke) for line in lines if line.hover and line.x.size}.values())
+    return list({line.hover: line.key for line in lines if line.hover and line.x.size}.values())
 
 
 def phase_chart(study: Study) -> Chart:
@@ -49,22 +54,23 @@ def phase_chart(study: Study) -> Chart:
         Line(
             f"nullcline_{q.key}",
             *heat.contour(across, up, rate, 0.0),
-            Stroke(style.colour_of(view.reactor, q), dash, 1.4),
+            Stroke(colour, dash, 1.4),
             f"{q.symbol}′ = 0",
+            label=f"{q.symbol}′ = 0",
         )
-        for q, rate, dash in zip(view.reactor.outputs, rates, ("solid", "dot"), strict=True)
+        for q, rate, dash, colour in zip(view.reactor.outputs, rates, ("solid", "dot"), _NULLCLINES, strict=True)
     ]
     marks = [_points("start", "Start", [(view["X0"], view["Y0"])], "diamond")]
     for stable, (label, marker) in _STATES.items():
         marks.append(_points(label.lower(), label, [(s.X, s.Y) for s in states if s.stable == stable], marker))
-    paths = [Line("reference", path.truth[0], path.truth[1], style.reference_stroke(style.INK), "Reference")]
+    paths = [Line("reference", path.truth[0], path.truth[1], style.reference_stroke(), "Reference")]
     for key, each in path.approximations.items():
         # Past its radius a series may wander back into view, where it would pass for a trajectory.
         shown = each.values[:, ~(times > each.radius * 1.5)]
-        paths.append(Line(key, shown[0], shown[1], style.method_stroke(key, style.INK), each.method.label))
+        paths.append(Line(key, shown[0], shown[1], style.method_stroke(key), each.method.label))
     finding = f"{path.divergence[0]} beyond t = {readable(path.divergence[1])}." if path.divergence else ""
     return Chart(
-        title=f"{view.reactor.name}: phase plane",
+        title="phase plane",
         x=x,
         panels=[Panel(y, [*lines, *paths, *marks])],
         keys=[*_legend(paths[:1]), *method_keys(path), *_legend([*lines, *marks])],
@@ -95,30 +101,31 @@ def bifurcation_chart(study: Study) -> Chart:
             first = 0
             for stable, run in groupby(branch.stable.tolist()):
                 piece = slice(first, (first := first + len(list(run))) + 1)
-                stroke = Stroke(style.colour_of(view.reactor, output), "solid" if stable else "dash", 2.0)
+                stroke = Stroke(style.BLUE, "solid", 2.2) if stable else Stroke(style.VERMILION, "dash", 2.2)
                 lines.append(Line("", branch.parameter[piece], branch.states[row, piece], stroke, _STATES[stable][0]))
         y = axes.framing(axis_label(output), [line.y for line in lines])
         for kind, (label, marker) in _SPECIAL.items():
             lines.append(
                 _points("", label, [(p.parameter, (p.X, p.Y)[row]) for p in special if p.kind == kind], marker)
             )
-        panels.append(Panel(y, [*lines, axes.upright(current, y)]))
-    keys = [Key(key.label, key.look._replace(colour=style.INK)) for key in _legend(panels[0].lines)]
+        lines = [line._replace(tags=(_tag(line.hover),)) for line in lines]
+        panels.append(Panel(y, [*lines, axes.upright(current, y)], name=output.key))
+    keys = [key._replace(tag=_tag(key.label)) for key in _legend(panels[0].lines)]
     rows = [
         (number, value, x, y, _STATES[bool(branch.stable[min(i, len(branch.stable) - 1)])][0].lower())
         for number, branch in enumerate(branches, start=1)
         for i, (value, x, y) in enumerate(zip(branch.parameter, *branch.states, strict=True))
     ] + [(0, point.parameter, point.X, point.Y, point.kind) for point in special]
     found = [
-        f"{label}{'s' * (len(own) > 1)} at {parameter.symbol.replace('_', '')} = {listed(own)}."
+        f"{label}{'s' * (len(own) > 1)} at {parameter.symbol} = {listed(own)}."
         for kind, (label, _) in _SPECIAL.items()
         if (own := [readable(point.parameter, 5) for point in special if point.kind == kind])
     ]
     return Chart(
-        title=f"{view.reactor.name}: steady states against {parameter.symbol}",
+        title=f"steady states against {parameter.symbol}",
         x=Axis(axis_label(parameter), (axis.low, axis.high), axis.log),
         panels=panels,
-        keys=[*keys, *[Key(f"Current {parameter.symbol}", style.UPRIGHT_KEY)] * (axis.low <= current <= axis.high)],
+        keys=[*keys, *[value_key(view, parameter.key)] * (axis.low <= current <= axis.high)],
         parameters=parameter_line(view.case, (parameter.key, "X0", "Y0", "order", "t_end")),
         about=" ".join([f"The steady states against {parameter.symbol}. Unstable branches are dashed.", *found]),
         columns={name: [row[i] for row in rows] for i, name in enumerate(("branch", parameter.key, "X", "Y", "kind"))},

@@ -76,6 +76,9 @@ def _check(view: View) -> None:
     branch_axis(view)
 
 
+_SERIES_ALONE: LinkValues = {"family": "current-values", "view.hide": "family:reference"}
+
+
 def _figure(number: int, settings: LinkValues, about: str) -> Preset:
     return Preset(str(number), settings, "family", about)
 
@@ -94,7 +97,7 @@ PAGE = common.comparison_page(
     check=_check,
     files=common.FILES | {"steady.json": _steady_data},
     summary="A cooled tank whose reactant inhibits its own reaction, solved by Akbari-Ganji's method (AGM).",
-    tabs=(
+    further_tabs=(
         common.FAMILIES,
         Tab(
             "steady",
@@ -178,10 +181,10 @@ PAGE = common.comparison_page(
         ),
     ),
     paper_figures=(
-        _figure(2, {"family": "current-values", "family_of": "X"}, "X against time"),
-        _figure(3, {"family": "current-values", "family_of": "Y"}, "Y against time"),
-        _figure(4, {"family": "current-values", "family_of": "rate"}, "The rate against time"),
-        _figure(5, {"family": "current-values", "family_of": "conversion"}, "The conversion against time"),
+        _figure(2, {**_SERIES_ALONE, "family_of": "X"}, "AGM's X against time"),
+        _figure(3, {**_SERIES_ALONE, "family_of": "Y"}, "AGM's Y against time"),
+        _figure(4, {**_SERIES_ALONE, "family_of": "rate"}, "AGM's rate against time"),
+        _figure(5, {**_SERIES_ALONE, "family_of": "conversion"}, "AGM's conversion against time"),
         _figure(6, {"family_of": "conversion"}, "The conversion for several feed concentrations (our values)"),
         _figure(7, {"family": "X0", "family_of": "X"}, "X for several initial concentrations (our values)"),
         _figure(8, {"family": "Y0", "family_of": "X"}, "X for several initial temperatures (our values)"),

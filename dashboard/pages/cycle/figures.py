@@ -1,13 +1,14 @@
 """Figures of the reversing bed: profiles, the temperature field, start-up, one-way flow and the map."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from dashboard.figures import axes, heat, style
 from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
-from dashboard.figures.curves import parameters_with_pin
-from dashboard.figures.maps import cell_columns, mark_points, sides
+from dashboard.figures.maps import MAP_RANGES, cell_columns, mark_points, sides
+from dashboard.figures.pins import parameters_with_pins, pin_keys
 from dashboard.links.options import grid_of
 from dashboard.pages.cycle.search import cycle_of
 from dashboard.results import cache
@@ -43,24 +44,17 @@ def _profiles(
 ) -> Chart:
     reactor, panels = study.view.reactor, []
     for row, output in enumerate(reactor.outputs):
-        colour = style.colour_of(reactor, output)
         lines = [
-            Line(
-                f"{name}_{output.key}",
-                z,
-                values[row],
-                look._replace(colour=colour) if look.colour == style.INK else look,
-                label,
-            )
+            Line(f"{name}_{output.key}", z, values[row], look, label, tags=(name,))
             for name, label, values, look in curves
         ]
         extent = [np.zeros(1), *(line.y for line in lines)] + ([] if scale is None else [scale[:, row]])
-        panels.append(Panel(axes.framing(axis_label(output), extent), lines))
+        panels.append(Panel(axes.framing(axis_label(output), extent), lines, name=output.key))
     return Chart(
-        title=f"{reactor.name}: {subject}",
+        title=subject,
         x=_ALONG,
         panels=panels,
-        keys=[Key(label, look) for _, label, _, look in curves],
+        keys=[Key(label, look, name) for name, label, _, look in curves],
         parameters=parameter_line(study.view.case),
         about=about,
         columns=tabulated("z", [line for panel in panels for line in panel.lines]),
@@ -71,26 +65,29 @@ def _profiles(
 def reversal_chart(study: Study) -> Chart:
     cycle = cycle_of(study)
     curves = [
-        ("start", "At its start", cycle.frames[0], Stroke(style.INK, "dash", 1.2)),
-        ("end", "At its end", cycle.frames[FRAMES], Stroke(style.INK, "solid", 2.2)),
+        ("start", "At its start", cycle.frames[0], Stroke(style.BLUE, "dash", 2.0)),
+        ("end", "At its end", cycle.frames[FRAMES], Stroke(style.VERMILION, "solid", 2.2)),
     ]
     about = (
         "Concentration and temperature in the cyclic steady state, before and after a half cycle with the flow from "
         "left to right."
     )
-    if pin := study.view["pin"]:
+    for (number, pin), key in zip(study.view.pins.items(), pin_keys(study.view), strict=True):
         pinned = cycle_of(study, pin)
-        label = f"Pinned, at its end{_caveat(pinned) if pinned.converged else ' (none found)'}"
-        curves.append(("pinned_end", label, profiles_at(pinned, cycle.z), Stroke(style.MUTED, "solid", 1.2)))
+        label = f"{key.label}, at its end{_caveat(pinned) if pinned.converged else ' (none found)'}"
+        name = f"pinned{number if number > 1 else ''}_end"
+        curves.append((name, label, profiles_at(pinned, cycle.z), cast(Stroke, key.look)))
     chart = _profiles(study, f"a half cycle, flowing to the right{_caveat(cycle)}", about, cycle.z, curves)
-    return replace(chart, parameters=parameters_with_pin(study.view))
+    return replace(chart, parameters=parameters_with_pins(study.view))
 
 
 def phase_chart(study: Study) -> Chart:
     cycle = cycle_of(study)
     frames, frame = cycle.frames, round(study.view["phase"] * FRAMES)
     label = f"τ = {readable(frame / FRAMES, 4)}, flowing to the {'right →' if frame <= FRAMES else 'left ←'}"
-    curves = [("profile", label, frames[frame], Stroke(style.INK, "solid", 2.2))]
+    curves = [
+        ("profile", label, frames[frame], Stroke(style.VERMILION if frame <= FRAMES else style.BLUE, "solid", 2.2))
+    ]
     return _profiles(
         study,
         f"profiles through the cycle{_caveat(cycle)}",
@@ -110,11 +107,11 @@ def field_chart(study: Study) -> Chart:
     )
     theta = cycle.frames[:, 1, ::every]
     statuses = np.where(np.isnan(theta), Status.NOT_CONVERGED, Status.OK)
-    scale = heat.linear_scale(theta, statuses == Status.OK)
-    panel, keys = heat.heat_panel(z, tau, theta, statuses, scale, "θ", _SPECIAL, style.HEAT_COLOURS)
+    scale = heat.linear_scale(theta, statuses == Status.OK).coloured(style.HEAT_COLOURS)
+    panel, keys = heat.heat_panel(z, tau, theta, statuses, scale, "θ", _SPECIAL)
     panel.lines += heat.outlined(np.array([0.0, 1.0]), np.ones(2), style.GUIDE._replace(colour=style.BLACK))
     return Chart(
-        title=f"{view.reactor.name}: temperature through a cycle{_caveat(cycle)}",
+        title=f"temperature through a cycle{_caveat(cycle)}",
         x=z.axis,
         panels=[panel],
         keys=keys,
@@ -145,11 +142,11 @@ def start_up_chart(study: Study) -> Chart:
     ]
     goal = [axes.level(first_grid_peak(cycle), x, style.GUIDE)] if cycle.converged else []
     return Chart(
-        title=f"{view.reactor.name}: start-up from a {view['start']} bed",
+        title=f"start-up from a {view['start']} bed",
         x=x,
         panels=[Panel(axes.framing("peak θ", [line.y for line in (*goal, *lines)]), [*goal, *lines])],
         keys=[
-            Key(lines[0].hover, stroke),
+            lines[0].key,
             *(Key(f"The cycle on this grid{_caveat(cycle)}", style.GUIDE) for _ in goal),
         ],
         parameters=parameter_line(view.case),
@@ -169,8 +166,8 @@ def one_way_chart(study: Study) -> Chart:
     except Unsolved:
         z, profiles, finding = np.array([0.0, 1.0]), (np.full((2, 2), np.nan),) * 2, ""
     curves = [
-        ("nonlinear", "With the nonlinear g", profiles[0], style.reference_stroke(style.INK)),
-        ("g1", "With g = 1, as in the paper", profiles[1], Stroke(style.INK, "dash")),
+        ("nonlinear", "With the nonlinear g", profiles[0], style.reference_stroke()),
+        ("g1", "With g = 1, as in the paper", profiles[1], Stroke(style.BLUE, "dash", 2.0)),
     ]
     about = "Steady profiles when the flow never reverses, with the nonlinear rate factor g and with g = 1."
     chart = _profiles(study, "steady flow in one direction", about, z, curves)
@@ -184,11 +181,11 @@ def _map(study: Study, job: CycleCells) -> Chart:
     x, y = sides(grid)
     is_error, what = job.quantity == "g_error", QUANTITY.options[job.quantity].lower()
     scale = (heat.log_scale if is_error else heat.linear_scale)(values, statuses == Status.OK)
-    colours = style.HEAT_COLOURS if job.quantity == "peak" else style.ERROR_COLOURS
-    panel, special = heat.heat_panel(x, y, values, statuses, scale, _LABELS[job.quantity], _SPECIAL, colours)
+    scale = scale.coloured(style.HEAT_COLOURS) if job.quantity == "peak" else scale
+    panel, special = heat.heat_panel(x, y, values, statuses, scale, _LABELS[job.quantity], _SPECIAL)
     keys = (grid.x.parameter.key, grid.y.parameter.key)
     return Chart(
-        title=f"{grid.case.reactor.name}: {what}",
+        title=what,
         x=x.axis,
         panels=[panel],
         keys=[*mark_points(panel, grid), *special],
@@ -207,7 +204,7 @@ def cycle_cells(study: Study) -> CycleCells:
 
 
 def map_chart(study: Study) -> Chart:
-    return _map(study, cycle_cells(study))
+    return replace(_map(study, cycle_cells(study)), ranges=MAP_RANGES)
 
 
 def g_error_chart(study: Study) -> Chart:

@@ -8,14 +8,15 @@ from dashboard.exports import citation, data, latex, script
 from dashboard.figures.chart import Columns
 from dashboard.figures.figure import Figure
 from dashboard.figures.maps import cell_columns
-from dashboard.links.fields import Pin
 from dashboard.links.options import grid_of, grid_options
+from dashboard.links.view import View
 from dashboard.pages import common
 from dashboard.pages.cycle import figures
 from dashboard.pages.cycle.search import cycle_of
 from dashboard.pages.page import Controls, Headline, Page, Preset, Tab, Text
 from dashboard.results.study import Study
 from dashboard.text import markdown
+from dashboard.text.brief import in_brief
 from dashboard.text.formulas import aligned, equation_lines
 from dashboard.text.tables import Table, tables_as_markdown
 from solvers.analysis.result import checked_points
@@ -141,6 +142,11 @@ print(cells.values)
 """
 
 
+def _in_brief(view: View) -> str:
+    text = in_brief(view.case, "[y] ∂y/∂τ − y″/{y} ± y′")
+    return text.replace("[χ]", "k₁").replace("[θ]", "k₃").replace("{χ}", "Le").replace("{θ}", "Pe")
+
+
 def _equations(study: Study) -> str:
     def operator(y: str) -> str:
         capacity, peclet = ("k_1", "Le") if "chi" in y else ("k_3", "Pe")
@@ -172,8 +178,10 @@ PAGE = Page(
     title=REACTOR.name,
     summary="The full model that the paper states and does not solve: a nonlinear rate, and a flow that reverses.",
     reactor_for=lambda _: REACTOR,
-    options_for=lambda reactor: [*grid_options(reactor, 7, MAX_MAP_SIZE), QUANTITY, _PHASE, Pin(reactor)],
+    options_for=lambda reactor: [*grid_options(reactor, 7, MAX_MAP_SIZE), QUANTITY, _PHASE],
     headline=_headline,
+    in_brief=_in_brief,
+    solved_by=lambda _: "solved here by finite volumes",
     live=(
         Figure("profiles", figures.reversal_chart, "The bed just after one reversal, and just before the next.", True),
         Figure("field", figures.field_chart, "The colours span this case's own temperatures, however low.", True),
@@ -181,10 +189,12 @@ PAGE = Page(
     map=Figure(
         "map",
         figures.map_chart,
-        "Each cell is a solve of its own, so the map is coarse. Click one to move the sliders there.",
-        True,
+        f"Each cell is a solve of its own, so the map is coarse. {common.MAP_HELP}",
+        stepwise=True,
+        controls=("map_output", "map_x", "map_y"),
+        more_controls=common.MAP_SETTINGS,
     ),
-    tabs=(
+    further_tabs=(
         Tab(
             "cycle",
             "Through the cycle, and start-up",
@@ -209,7 +219,7 @@ PAGE = Page(
                 Figure(
                     "g-error",
                     figures.g_error_chart,
-                    "The largest difference between the two. The map above offers it over any two parameters.",
+                    "The largest difference between the two. The first view's map offers it over any two parameters.",
                     True,
                 ),
             ),
@@ -237,6 +247,6 @@ PAGE = Page(
         Preset("Too lean", {"k5": 200}, about="Too little heat: the bed goes out"),
         Preset("Fast switching", {"k3": 20}),
         Preset("Never settling", {"k4": 0.17}, "start-up", "With more cooling the hot zone wanders"),
-        Preset("Where g = 1 holds", {"eps_hat": 0.001, "tab": "one-way"}, "one-way"),
+        Preset("Where g = 1 holds", {"eps_hat": 0.001}, "one-way"),
     ),
 )

@@ -3,8 +3,9 @@
 import numpy as np
 
 from dashboard.figures import axes, heat, style
-from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
-from dashboard.figures.maps import SPECIAL
+from dashboard.figures.chart import Axis, Chart, Key, Line, Stroke, tabulated
+from dashboard.figures.curves import framed, reference_key
+from dashboard.figures.maps import SPECIAL, side_keys
 from dashboard.links.options import lead_method, tolerance_of
 from dashboard.results.study import Study
 from dashboard.text.symbols import axis_label, parameter_line
@@ -32,17 +33,20 @@ def profile_chart(study: Study) -> Chart:
     with np.errstate(all="ignore"):
         series = {key: reactor.methods[key].evaluate(batch, at).values for key in view["methods"]}
     across, panels = Axis(_POSITION, (0.0, length)), []
-    keys = [Key("Reference", style.reference_stroke(style.INK))]
-    keys += [
-        Key(sentence_case(reactor.methods[k].legend(view["order"])), style.method_stroke(k, style.INK)) for k in series
-    ]
+    keys = [reference_key()]
+    keys += [Key(sentence_case(reactor.methods[k].legend(view["order"])), style.method_stroke(k), k) for k in series]
     for row, output in enumerate(reactor.outputs):
-        colour = style.colour_of(reactor, output)
-        lines = [Line(f"reference_{output.key}", x, truth[row, 0], style.reference_stroke(colour), "reference")]
+        lines = [
+            Line(
+                f"reference_{output.key}", x, truth[row, 0], style.reference_stroke(), "reference", tags=("reference",)
+            )
+        ]
         for key, values in series.items():
-            stroke = style.method_stroke(key, colour)
-            lines.append(Line(f"{key}_{output.key}", x, values[row, 0], stroke, reactor.methods[key].label))
-        panels.append(Panel(axes.framing(axis_label(output), [lines[0].y], [line.y for line in lines[1:]]), lines))
+            stroke = style.method_stroke(key)
+            lines.append(
+                Line(f"{key}_{output.key}", x, values[row, 0], stroke, reactor.methods[key].label, tags=(key,))
+            )
+        panels.append(framed(axis_label(output), [lines], output.key))
     findings = [] if np.isfinite(truth).all() else ["The reference has gaps where the case is too stiff or singular."]
     if any(time > each.radius for each in study.comparison.approximations.values()):
         findings.append(f"At x = {exact(view['x'])} this time is past the series' radius of convergence.")
@@ -51,7 +55,7 @@ def profile_chart(study: Study) -> Chart:
         for panel in panels:
             panel.lines.append(axes.upright(time, panel.y))
     return Chart(
-        title=f"{reactor.name}: profiles at t = {exact(time)}",
+        title=f"profiles at t = {exact(time)}",
         x=across,
         panels=panels,
         keys=keys,
@@ -77,7 +81,7 @@ def field_chart(study: Study) -> Chart:
         errors = against(gaps, sizes).max(axis=0)
         statuses = error_statuses(errors, gaps.max(axis=0), accuracy, np.abs(truth).max(axis=0), tolerance)
     statuses[np.isinf(accuracy)] = Status.NO_REFERENCE
-    scale = heat.log_scale(errors, statuses == Status.OK, tolerance)
+    scale = heat.error_scale(errors, statuses == Status.OK, tolerance)
     panel, special_keys = heat.heat_panel(x, t, errors, statuses, scale, "error", SPECIAL)
     reach = np.array([0.0, min(x.centres[-1], t.centres[-1])])
     panel.lines += heat.outlined(
@@ -88,10 +92,10 @@ def field_chart(study: Study) -> Chart:
     shares = [f"{100 * holds[side].mean():.0f}%" for side in (~behind, behind)]
     name = method.title(view["order"])
     return Chart(
-        title=f"{reactor.name}: error of {name} over x and t",
+        title=f"error of {name} over x and t",
         x=x.axis,
         panels=[panel],
-        keys=[Key("Front, t = x", _FRONT), Key(f"Tolerance {tolerance_of(view)}", heat.CONTOUR), *special_keys],
+        keys=[*side_keys(tolerance_of(view)), Key("Front, t = x", _FRONT), *special_keys],
         parameters=parameter_line(view.case, ("x",)),
         about=f"The larger of the {'relative' if relative else 'absolute'} errors in u and v for {name}. "
         "Above the front the fluid came through the inlet.",

@@ -11,6 +11,7 @@ from dashboard.pages.fixed_bed.figures import field_chart, profile_chart
 from dashboard.pages.page import Controls, Preset, Tab, Text
 from dashboard.results.study import Study
 from dashboard.text import markdown
+from dashboard.text.brief import in_brief
 from dashboard.text.formulas import aligned, equation_lines, start_lines, typeset
 from dashboard.text.markdown import fixed
 from solvers.analysis.series import series_coefficients
@@ -123,7 +124,7 @@ def _notes(study: Study) -> str:
         "front, $t < x$. At $x = 0.5$ and order 12, the largest error is "
         f"{readable(gaps[comparison.axis < 0.5].max(), 2)} before the front arrives and {readable(gaps[-1], 2)} at "
         "$t = 1$. The outlet history in Figures 2 and 3 can be right only up to $t = 1$, at any order. [See the "
-        "front](?order=12&x=0.5&t_end=1.5&tab=bed#figure-field).",
+        "front](?order=12&x=0.5&t_end=1.5#figure-field).",
         "### Figure 4",
         "The paper draws its numerical solution against a travelling coordinate $kx + ct$ and gives neither constant. "
         "We draw it against time, and along the bed.",
@@ -134,7 +135,8 @@ PAGE = common.comparison_page(
     FIXED_BED,
     [_PROFILE_TIME],
     summary="Hydrolysis in a jacketed bed, solved by Adomian decomposition (ADM) and a differential transform (RDTM).",
-    tabs=(
+    in_brief=lambda view: in_brief(view.case, "∂y/∂t + ∂y/∂x"),
+    further_tabs=(
         Tab(
             "bed",
             "Along the bed",
@@ -161,19 +163,19 @@ PAGE = common.comparison_page(
         Preset(
             "A leaner feed", {"order": 10, "t_end": 1.5, "u_in": 0.5}, about="The solution jumps, and the series cannot"
         ),
-        Preset("Hot spot", {"order": 8, "t_end": 1, "x": 0.7, "profile": "hot-spot", "t": 0.2}),
+        Preset("Hot spot", {"order": 8, "t_end": 1, "x": 0.7, "profile": "hot-spot", "t": 0.2}, "profile"),
         Preset("Along characteristics", {"order": 8, "u_in": 0.5, "methods": ["adm", "pade", "multistage"]}),
     ),
     paper_figures=(
         Preset(
             "2",
-            {"family": "order", "family_values": [1, 2], "family_of": "u", "tab": "families"},
+            {"family": "order", "family_values": [1, 2], "family_of": "u"},
             "family",
             "Two and three terms, for u",
         ),
         Preset(
             "3",
-            {"family": "order", "family_values": [1, 2], "family_of": "v", "tab": "families"},
+            {"family": "order", "family_values": [1, 2], "family_of": "v"},
             "family",
             "Two and three terms, for v",
         ),

@@ -8,11 +8,10 @@ from dashboard.links.view import EQUATIONS
 from dashboard.pages import common
 from dashboard.pages.page import Preset, Tab, Text
 from dashboard.results.study import Study
-from dashboard.text import markdown
+from dashboard.text import markdown, syntax
 from dashboard.text.formulas import aligned, equation_lines, start_lines
 from solvers.reactors.catalogue import reactor_named
 from solvers.reactors.reactor import Reactor
-from solvers.reactors.typed import expressions, grammar, outline
 from solvers.reactors.typed.gallery import BRUSSELATOR, GALLERY, MICHAELIS_MENTEN
 from solvers.reactors.typed.model import typed_model
 
@@ -57,39 +56,17 @@ def _equations(study: Study) -> str:
     )
 
 
-def _syntax(_: Study) -> str:
-    forms = [
-        ("`A' = -k*A^2` or `dA/dt = ...`", "an equation; `y''` needs `y(0)` and `y'(0)`"),
-        ("`A + 2 B -> C ; k1`", "a mass-action reaction; a side may be empty"),
-        ("`2 C <-> D ; kf, kr`", "a reversible one"),
-        ("`A(0) = 1`", "an initial value; a species without one starts at zero"),
-        ("`k = 5e3`", "a parameter, which gets a slider"),
-        ("`r = k*A*B`", "a named expression, which may use `t`"),
-        ("`# words`", "a comment"),
-    ]
-    return markdown.paragraphs(
-        "### One statement a line",
-        markdown.table(["You type", "It means"], forms, ":---"),
-        "Operators are `+ - * /` and `^` or `**`. Text pasted from a document may use − × · ′ → ⇌ and Greek letters. "
-        f"Only `t` is reserved. Functions: {', '.join(f'`{name}`' for name in sorted(expressions.FUNCTIONS))}.",
-        "### Limits",
-        f"{grammar.MAX_BYTES} bytes of text, {outline.MAX_STATES} states, {expressions.MAX_PARAMETERS} parameters, "
-        f"{grammar.MAX_DEPTH} levels of nesting, and {expressions.MAX_OPERATIONS} operations with every name written "
-        "out.",
-    )
-
-
 PAGE = common.comparison_page(
     reactor_named("model"),
     title="Your own model",
     summary="Type equations or reactions and get the same analysis. The link carries the model.",
     reactor_for=lambda text: reactor_named("model", text),
     options_for=_options,
-    tabs=(
+    further_tabs=(
         common.equations_tab(Text("model", _equations)),
         common.FAMILIES,
         common.CONVERGENCE,
-        Tab("syntax", "How to write a model", (Text("syntax", _syntax),)),
+        Tab("syntax", "How to write a model", (Text("syntax", lambda _: syntax.as_markdown()),)),
         common.numbers_tab(),
     ),
     files={name: make for name, make in common.FILES.items() if name != "paper.bib"},

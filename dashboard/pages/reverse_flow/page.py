@@ -13,6 +13,7 @@ from dashboard.pages.reverse_flow.figures import eps_chart, layer_chart
 from dashboard.results.capacity import heavy_turn
 from dashboard.results.study import Study
 from dashboard.text import markdown
+from dashboard.text.brief import in_brief
 from dashboard.text.formulas import aligned, equation_lines
 from solvers.analysis.comparison import Comparison
 from solvers.methods.perturbation import DEPTH, TAIL, rate_limit, symbolic_shape
@@ -132,7 +133,8 @@ def _notes(study: Study) -> str:
 PAGE = common.comparison_page(
     REVERSE_FLOW,
     summary="Steady methane combustion with a thin outlet layer, solved by a perturbation series.",
-    tabs=(
+    in_brief=lambda view: in_brief(view.case, "ε y″ − y′"),
+    further_tabs=(
         Tab(
             "layer",
             "The outlet layer and ε",
@@ -173,7 +175,7 @@ PAGE = common.comparison_page(
         Preset("2", {"methods": ["perturbation", "bvp"]}, "comparison", "Second order against the numerical solution"),
         Preset(
             "3",
-            {"family": "current-values", "family_of": "chi", "tab": "families"},
+            {"family": "current-values", "family_of": "chi"},
             "family",
             "χ against the closed form",
         ),

@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers.kernel.bed import MODEL
 from solvers.reference.cycle.fixed_point import Steps, anderson, distance, largest_multiplier
-from solvers.reference.cycle.level import Level, Unsolved, start_state
+from solvers.reference.cycle.level import FRAMES, Level, Unsolved, start_state
 from solvers.support.arrays import Floats
 from solvers.support.number_text import readable
 
@@ -28,8 +28,8 @@ class Attractor(NamedTuple):
 class StartUp:
     """Plain cycling from the start."""
 
-    def __init__(self, values: Mapping[str, Any]) -> None:
-        self.values, self.level = values, Level(values, 0)
+    def __init__(self, values: Mapping[str, Any], frames: int = FRAMES) -> None:
+        self.values, self.level = values, Level(values, 0, frames)
         self.state = start_state(values, self.level.cells)
         self.peaks = [float(self.state[1].max())]
         self.most = int(np.clip(MOST_WORK / self.level.work, 60, 1500))
@@ -54,7 +54,7 @@ def _margin(level: Level, multiplier: float) -> float:
     return float(1 - min(multiplier, 1.0) ** max(level.model[MODEL.index("k3")], 1.0))
 
 
-def _goes_out(values: Mapping[str, Any], peak: float) -> bool:
+def goes_out(values: Mapping[str, Any], peak: float) -> bool:
     """Whether, at every temperature from 1 up to the peak, the reaction gives too little heat to keep it."""
     theta = np.linspace(1, max(peak, 1.0), 50)
     release = values["k5"] / (1 + values["eps_hat"] * np.exp(-theta / (1 + values["mu"] * theta)))
@@ -64,7 +64,7 @@ def _goes_out(values: Mapping[str, Any], peak: float) -> bool:
 
 
 def _is_heading_for(values: Mapping[str, Any], target: Floats, margin: float, state: Floats) -> bool:
-    if target[1].max() < 1 and _goes_out(values, state[1].max()):
+    if target[1].max() < 1 and goes_out(values, state[1].max()):
         return True
     # Near a fold the edge of the basin is close, so the bed must come closer too.
     return distance(state, target) < float(np.clip(0.3 * margin, 0.01, 0.12))

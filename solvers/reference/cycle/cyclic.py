@@ -14,7 +14,7 @@ from scipy.interpolate import CubicSpline
 
 from solvers.kernel.bed import MODEL
 from solvers.reference.cycle.attractor import MOST_WORK, StartUp, attractor, continued
-from solvers.reference.cycle.fixed_point import Steps, anderson, distance
+from solvers.reference.cycle.fixed_point import Steps, anderson, distance, finished
 from solvers.reference.cycle.level import FRAMES, Course, Level, Unsolved, extrapolated, resampled
 from solvers.support.arrays import Floats
 from solvers.support.deadline import check_time
@@ -23,7 +23,7 @@ from solvers.support.number_text import readable
 
 GRID_TARGET = 2e-3
 NEIGHBOURLY = 0.1  # the largest relative change in any parameter
-_MOST_CELLS = 3200
+MOST_CELLS = 3200
 METHOD = "finite volumes and an implicit Runge-Kutta method, extrapolated from two grids"
 
 
@@ -88,15 +88,15 @@ def _peak(z: Floats, theta: Floats) -> tuple[float, float]:
     return float(theta[top] - bend * shift**2 / 2), float(z[top] + shift * (z[1] - z[0]))
 
 
-def _grid_error(coarse: Course, fine: Course) -> float:
-    ends = coarse.frames[FRAMES], fine.frames[FRAMES, :, ::2]
+def estimated_grid_error(coarse: Course, fine: Course) -> float:
+    ends = coarse.at_reversal, fine.at_reversal[:, ::2]
     return float((np.abs(ends[1] - ends[0]).max(axis=1) / np.maximum(ends[1].max(axis=1), 1e-6)).max() / 3)
 
 
-def _summary(values: Mapping[str, Any], coarse: Course, fine: Course, **rest: Any) -> Cycle:
+def summary(values: Mapping[str, Any], coarse: Course, fine: Course, **rest: Any) -> Cycle:
     frames = np.maximum(extrapolated(coarse.frames, fine.frames[..., ::2]), 0.0)
     outlet_chi, outlet_theta, bed_theta = extrapolated(coarse.means, fine.means)
-    z, (chi, theta) = np.linspace(0, 1, frames.shape[2]), frames[FRAMES]
+    z, (chi, theta) = np.linspace(0, 1, frames.shape[2]), frames[len(frames) // 2]
     conversion = float(np.clip(1 - outlet_chi, 0, 1))
     # Over a cycle, the heat of the methane that burns leaves with the gas or through the wall.
     released, lost = values["k5"] / values["k2"] * conversion, outlet_theta + values["k4"] * bed_theta
@@ -109,7 +109,7 @@ def _summary(values: Mapping[str, Any], coarse: Course, fine: Course, **rest: An
         mean_theta=float(np.trapezoid(theta, z)),
         outlet_chi=float(chi[-1]),
         mean_conversion=conversion,
-        grid_error=_grid_error(coarse, fine),
+        grid_error=estimated_grid_error(coarse, fine),
         energy_closure=float(abs(released - lost) / max(released, 1e-6)),
         z=z,
         frames=frames,
@@ -142,7 +142,7 @@ def solving(
             found = yield from _labelled(continued(level, hints[0]), 0.0, 0.1, "Starting from a neighbour")
         state, multiplier, warnings = found or (yield from _labelled(attractor(start), 0.1, 0.5, "Finding the cycle"))
         states, courses = [state], [level.course(state)]
-        while len(courses) < 2 or (_grid_error(*courses[-2:]) > target and level.cells < _MOST_CELLS):
+        while len(courses) < 2 or (estimated_grid_error(*courses[-2:]) > target and level.cells < MOST_CELLS):
             depth = len(states)
             level = Level(values, depth)
             guess = resampled(states[-1], level.cells)
@@ -160,12 +160,12 @@ def solving(
             courses.append(level.course(finer))
     except Unsolved as cause:
         return Cycle(False, [f"No cyclic steady state was found, because {cause}."], _search=_Search(peaks=start.peaks))
-    if (error := _grid_error(*courses[-2:])) > target:
+    if (error := estimated_grid_error(*courses[-2:])) > target:
         warnings.append(
             f"Even the finest grid is coarse for this case: its error is about {readable(100 * error, 2)}%."
         )
     search = _Search(dict(values), () if found else start.peaks, states)
-    return _summary(
+    return summary(
         values, *courses[-2:], warnings=warnings, confirmed=not warnings, multiplier=multiplier, _search=search
     )
 
@@ -190,13 +190,7 @@ def start_up_peaks(values: Mapping[str, Any], cycle: Cycle) -> Sequence[float]:
 
 
 def solved(values: Mapping[str, Any], neighbour: Cycle | None = None, target: float = GRID_TARGET) -> Cycle:
-    steps = solving(values, neighbour, target)
-    while True:
-        check_time()
-        try:
-            next(steps)
-        except StopIteration as end:
-            return end.value
+    return finished(solving(values, neighbour, target))
 
 
 def profiles_at(cycle: Cycle, z: Floats) -> Floats:

@@ -25,6 +25,10 @@ class Course(NamedTuple):
     frames: Floats  # (time, chi or theta, node)
     means: Floats  # over time: the outlet's chi, the outlet's theta, the bed's mean theta
 
+    @property
+    def at_reversal(self) -> Floats:
+        return self.frames[len(self.frames) // 2]
+
 
 def first_cells(values: Mapping[str, Any]) -> int:
     """Enough for central differences not to wiggle."""
@@ -46,19 +50,20 @@ def extrapolated(coarse: Floats, fine: Floats) -> Floats:
 
 
 class Level:
-    def __init__(self, values: Mapping[str, Any], halvings: int) -> None:
+    def __init__(self, values: Mapping[str, Any], halvings: int, frames: int = FRAMES) -> None:
         self.model = np.array([values[key] for key in MODEL], dtype=float)
+        self.frames = frames
         self.cells = first_cells(values) << halvings
         # The heat front moves at 1/k3. Just after a reversal the gas is flushed out, on the time scale k1.
-        per_frame = int(np.clip(math.ceil(4 / values["k3"]), 1, 20))
-        even = np.linspace(0, 1, FRAMES * per_frame + 1)
+        per_frame = int(np.clip(math.ceil(160 / frames / values["k3"]), 1, 800 // frames))
+        even = np.linspace(0, 1, frames * per_frame + 1)
         first = min(values["k1"] / 20, even[1] / 2)
         early = np.geomspace(first, even[1], 1 + math.ceil(math.log2(even[1] / first)))[:-1]
         base = np.concatenate([[0.0], early, even[1:]])
         self.times = np.interp(np.arange(((len(base) - 1) << halvings) + 1) / 2**halvings, np.arange(len(base)), base)
         self.marks = np.full(len(self.times), -1)
         self.marks[0] = 0
-        self.marks[(len(early) + per_frame * np.arange(1, FRAMES + 1)) << halvings] = np.arange(1, FRAMES + 1)
+        self.marks[(len(early) + per_frame * np.arange(1, frames + 1)) << halvings] = np.arange(1, frames + 1)
 
     @property
     def work(self) -> int:
@@ -76,6 +81,6 @@ class Level:
         return self._run(state, np.empty((0, 0, 0)))[0][:, ::-1]
 
     def course(self, state: Floats) -> Course:
-        frames = np.empty((FRAMES + 1, *state.shape))
+        frames = np.empty((self.frames + 1, *state.shape))
         means = self._run(state, frames)[1]
         return Course(np.concatenate([frames, frames[1:, :, ::-1]]), means)

@@ -1,4 +1,5 @@
 import io
+import json
 import re
 import subprocess
 import sys
@@ -58,7 +59,12 @@ def test_a_caption_names_the_reference_and_the_paper(client):
     assert all(part in caption for part in ("α₀ = 0.13925", "checked against SciPy's LSODA", "Akbari et al. (2018)"))
 
 
-@pytest.mark.parametrize(("key", "query"), [*VIEWS, CYCLE], ids=PAGES)
+PRESETS = [(key, each.query) for key, page in PAGES.items() for each in (*page.presets, *page.paper_figures)]
+FOREIGN = query_of({"equations": "Ж' = -é_ж*Ж\nЖ(0) = 1\né_ж = 1", "time_axis": "log", "ham.shift": "steady"})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("key", "query"), [*VIEWS, ("model", FOREIGN), *PRESETS], ids=lambda each: each[:40])
 def test_latex_compiles(client, tmp_path, key, query):
     for name in (name for name in PAGES[key].files if name.endswith(".tex")):
         (tmp_path / name).write_bytes(client.get(f"/api/{key}/{name}?{query}").data)
@@ -109,3 +115,55 @@ def test_bibtex_has_only_what_the_text_gives(client):
 )
 def test_file_names_mean_something(client, address, name):
     assert client.get(f"/api/{address}").headers["Content-Disposition"] == f"attachment; filename={name}"
+
+
+def pdf_text(data):
+    return pypdf.PdfReader(io.BytesIO(data)).pages[0].extract_text()
+
+
+def test_a_bare_figure_leaves_its_words_to_the_caption(client):
+    query = "Xf=3e-7&figure=map&map_n=5&export.title=no&export.footer=no"
+    text, caption = (
+        pdf_text(client.get(f"/api/cstr/figure.pdf?{query}").data),
+        client.get(f"/api/cstr/caption.txt?{query}").text,
+    )
+    assert [each for each in ("Stirred tank", "order = 6", "sliders", "Current") if each in text] == []
+    assert "γ = 0.5" in text
+    assert [
+        each for each in ("Stirred tank: largest", "order = 6", "Xf = 3×10⁻⁷", "Lₘ = 1.4") if each not in caption
+    ] == []
+    assert "_" not in caption.rpartition(" ")[0]
+    assert "t<sub>end</sub> = 1.4" in client.get(f"/api/cstr/caption.html?{query}").text
+
+
+@pytest.mark.parametrize(
+    ("query", "words"), [("export.x=2,1", "does not rise"), ("figure=error&export.y=0,1", "logarithmic axis")]
+)
+def test_limits_that_cannot_be_drawn_are_refused(client, query, words):
+    assert words in client.get(f"/api/cstr/figure.png?{query}").json["error"]
+
+
+REDRAW = """
+import json, runpy, sys
+sys.modules["solvers"] = sys.modules["dashboard"] = None
+for path in sys.argv[1:]:
+    plots = runpy.run_path(path)["drawing"].axes
+    lines = {line.get_gid(): list(line.get_ydata()) for plot in plots for line in plot.lines if line.get_gid()}
+    print(json.dumps({"lines": lines, "x": plots[0].get_xlim()}))
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("key", "query"), [*VIEWS, CYCLE], ids=PAGES)
+def test_a_figures_script_redraws_it_from_its_own_numbers(client, tmp_path, key, query):
+    query += "&export.x=0.25,0.75"
+    scripts = {name: tmp_path / f"{name}.py" for name in PAGES[key].figures}
+    for name, path in scripts.items():
+        path.write_bytes(client.get(f"/api/{key}/figure.py?{query}&figure={name}").data)
+    printed = subprocess.check_output([sys.executable, "-c", REDRAW, *scripts.values()], text=True, cwd=tmp_path)
+    drawn = [json.loads(line) for line in printed.splitlines()]
+    assert [each["x"] for each in drawn] == [[0.25, 0.75]] * len(scripts)
+    columns = client.get(f"/api/{key}/figure.json?{query}").json["columns"]
+    assert len(drawn[0]["lines"]) >= 4
+    assert all(values == columns[name] for name, values in drawn[0]["lines"].items())
+    assert PAGES[key].reactor_for(None).name in pdf_text((tmp_path / "map.pdf").read_bytes())

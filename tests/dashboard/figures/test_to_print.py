@@ -23,7 +23,7 @@ BUSY = {
 
 @pytest.mark.parametrize(("key", "name"), [(key, name) for key, page in PAGES.items() for name in page.figures])
 def test_nothing_is_clipped_and_no_words_cover_the_data(key, name):
-    chart = PAGES[key].figures[name].build(study(key, BUSY[key]))
+    chart = PAGES[key].figures[name].chart(study(key, BUSY[key]))
     for size in ("single", "slide"):
         with print_style(size):
             figure = laid_out(chart, size)
@@ -50,7 +50,9 @@ def test_files_have_their_stated_size_on_white(size):
     assert data == to_print(chart, "pdf", size)
 
 
-@pytest.mark.parametrize("colours", [style.ERROR_COLOURS, style.HEAT_COLOURS])
+@pytest.mark.parametrize(
+    "colours", [style.AMOUNT_COLOURS, style.HEAT_COLOURS, style.WITHIN_COLOURS + style.MISSED_COLOURS]
+)
 def test_colour_scales_read_in_greyscale(colours):
     greys = [Image.new("RGB", (1, 1), colour).convert("L").getpixel((0, 0)) for colour in colours]
     assert (np.diff(greys) < -12).all()

@@ -27,7 +27,9 @@ def outcome(client, link):
 @pytest.mark.parametrize("stored", STORED, ids=lambda stored: stored["link"][:60])
 def test_a_stored_link_means_and_gives_the_same(client, stored):
     now = outcome(client, stored["link"])
-    assert stored["view"].items() <= now["view"].items()
+    # A link that names no view has always shown the comparison first.
+    opens = {} if "tab=" in stored["link"] else {"tab": "compare"}
+    assert (stored["view"] | opens).items() <= now["view"].items()
     # The cycle is iterated to a tolerance, and the rest is good to rounding.
     close = {"rel": 1e-4 if "cycle" in stored["link"] else 1e-7, "abs": 1e-9, "nan_ok": True}
     for method, outputs in stored["curves"].items():

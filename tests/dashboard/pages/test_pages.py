@@ -10,9 +10,10 @@ from dashboard.links.query import query_of
 from dashboard.links.reading import read_link
 from dashboard.pages.catalogue import PAGES
 from dashboard.pages.cstr import notes as cstr_notes
+from dashboard.text.methods import METHODS
 from solvers.reactors import cstr
 from tests.helpers import random_slider_values
-from tests.web import ask, ask_until_done
+from tests.web import ask, ask_until_done, study
 
 PRESETS = [(key, preset) for key, page in PAGES.items() for preset in (*page.presets, *page.paper_figures)]
 COARSE = {key: "map_n=2" if page.heavy else "map_n=5" for key, page in PAGES.items()}
@@ -38,7 +39,8 @@ def test_a_tabs_figures_are_valid_plotly_and_its_links_are_valid_views(client, k
     replies = [drawn(client, channel, key, query) for channel in ("tab", "main", "map")]
     for figure in (each for reply in replies for each in reply.get("figures", {}).values()):
         layout = go.Figure(figure["plot"]).layout
-        assert all([layout.title.text, layout.yaxis.title.text, "=" in layout.annotations[0].text])
+        assert all([figure["title"], layout.yaxis.title.text])
+        assert PAGES[key].title not in figure["title"]
     for link in re.findall(r"\]\(\?([^#)]*)#figure-([\w-]+)\)", " ".join(replies[0]["blocks"].values())):
         read_link(PAGES[key].schema, link[0]).strict()
         assert link[1] in PAGES[key].figures
@@ -54,7 +56,8 @@ def test_the_sliders_whole_range_on_every_tab(client, key):
         x, y = random.choice(list(reactor.numbers), 2, replace=False)
         measure = random.choice(["abs", "rel", "rms", "residual", "reach"])
         options = {"methods": methods, "map_x": x, "map_y": y, "map_n": 3, "map_measure": measure, "family": x}
-        options |= {"tab": page.tabs[trial % len(page.tabs)].key, "pin": "default"}
+        options |= {"tab": page.tabs[trial % len(page.tabs)].key, "pin": "default", "pin.3": "order:3"}
+        options |= {"view.axes": random.choice(["apart", "together"])}
         query = query_of({name: str(value) for name, value in (values | options).items()})
         for channel in ("main", "map", "tab"):
             assert "blocks" in (reply := drawn(client, channel, key, query)) or reply["figures"]
@@ -73,7 +76,9 @@ EXTREMES = [
 def test_the_ends_of_each_valid_range(client, key, name, value):
     query = query_of({name: repr(value), "methods": ",".join(PAGES[key].reactor_for(None).methods)})
     assert drawn(client, "main", key, query)["headline"]["verdict"]
-    assert drawn(client, "tab", key, query)["blocks"]
+    second = drawn(client, "tab", key, f"{query}&tab={PAGES[key].tabs[1].key}")
+    assert second["blocks"] or second["figures"]
+    assert drawn(client, "report", key, query)["blocks"]
 
 
 @pytest.mark.parametrize(
@@ -113,11 +118,11 @@ def test_the_explanation_of_table_1():
         ("cstr", "tab=steady&alpha0=200&K0=5&beta=0&Xf=10", ["0.40039406", "unstable saddle"]),
         ("fixed-bed", "tab=equations&profile=hot-spot&x=0.6&order=6", ["The two agree"]),
         ("fixed-bed", "tab=equations&variant=printed", ["As printed, the two differ"]),
-        ("batch", "", ["t = 1.348", "0.367879"]),
-        ("batch", "t_end=1", ["no peak"]),
+        ("batch", "tab=hbar", ["t = 1.348", "0.367879"]),
+        ("batch", "tab=hbar&t_end=1", ["no peak"]),
         ("batch", "tab=notes", ["error in A, B and C is 235", "3.32×10⁻⁴"]),
         ("reverse-flow", "tab=notes", ["0.8644423726", "0.8583582510", "6.1×10⁻⁴"]),
-        ("model", "", ["(DTM)", "(ADM)", "(AGM)"]),
+        ("model", "tab=equations", ["(DTM)", "(ADM)", "(AGM)"]),
     ],
 )
 def test_what_the_text_says(client, key, query, words):
@@ -127,10 +132,40 @@ def test_what_the_text_says(client, key, query, words):
 
 def test_a_map_that_fails_everywhere_says_so(client):
     reply = drawn(client, "map", "batch", "map_method=taylor&map_n=5")
-    assert reply["figures"]["map"]["plot"]["layout"]["annotations"][1]["text"] == "Every cell failed: diverged."
+    assert reply["figures"]["map"]["message"] == "Every cell failed: diverged."
 
 
 def test_the_search_for_hbar_shows_its_gain(client):
     reply = ask(client, "action", page="batch", query="k1=0.4", name="tune")
     assert re.search(r"goes from 0\.0\d+ to .*times smaller", reply["outcome"])
     assert read_link(PAGES["batch"].schema, reply["link"]).strict().case.departures.keys() == {"k1", "hbar", "beta"}
+
+
+@pytest.mark.parametrize("key", [key for key, page in PAGES.items() if page.paper_figures])
+def test_each_of_a_papers_figures_shows_something_of_its_own(key):
+    page = PAGES[key]
+    charts = [page.figures[each.figure].chart(study(key, each.query)) for each in page.paper_figures]
+    lines = {
+        tuple((line.name, line.y.tobytes()) for panel in chart.panels for line in panel.lines if line.name)
+        for chart in charts
+    }
+    assert len(lines) == len(charts)
+
+
+def test_every_method_is_explained():
+    assert {key for page in PAGES.values() for key in page.reactor_for(None).methods} == set(METHODS)
+
+
+@pytest.mark.parametrize(
+    ("texts", "message"),
+    [
+        ({"alpha0": "alpha0 = x"}, "α₀ = 'alpha0 = x' is not a number."),
+        ({"map_x_range": "3,1"}, "Range across = '3,1' does not rise. Allowed: two values of α₀, each"),
+        ({"family_values": "-1"}, "In Values, X_f = '-1' is out of range."),
+        ({"map_y_scale": "log", "map_y_range": "0,1"}, "Scale up = 'Logarithmic' cannot show γ = 0."),
+        ({"map_x": "order", "map_measure": "order"}, "Measure = 'Lowest order within tolerance' cannot be used"),
+    ],
+)
+def test_a_message_uses_the_labels_on_screen(client, texts, message):
+    (problem,) = ask(client, "main", page="cstr", query="", texts=texts)["state"]["problems"].values()
+    assert problem.startswith(message)

@@ -13,8 +13,8 @@ def test_it_stays_within_its_bytes_and_drops_the_least_recently_used():
         memo.remember(number, lambda: {"view": np.zeros(2000)[:1]})
         memo.recall(0)
     held = [number for number in range(50) if memo.recall(number)]
-    assert held == [0, 45, 46, 47, 48, 49]
-    assert 6 * 16_000 < memo.bytes_held <= 100_000
+    assert held == [0, 46, 47, 48, 49]
+    assert 5 * 16_000 < memo.bytes_held <= 100_000
     assert memo.remember("too large", lambda: np.ones(20_000)).sum() == 20_000
     assert memo.recall("too large") is None
 

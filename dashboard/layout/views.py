@@ -1,0 +1,111 @@
+"""A page's views: the strip of tabs, and under it one panel of figures and text at a time."""
+
+from collections.abc import Mapping, Sequence
+
+from dash import html
+
+from dashboard.figures.figure import Figure
+from dashboard.layout.parts import Component, aria, button, data
+from dashboard.pages.page import COMPARE, Action, Controls, Page, Tab, Text
+
+_MAP_HINT = "Click a cell, or drag a box to zoom."
+Slots = Mapping[str, Sequence[Component]]
+_FILE_LABELS = {
+    "curves.csv": "Curves, CSV",
+    "map.csv": "Map, CSV",
+    "series.csv": "Coefficients, CSV",
+    "table.tex": "Table, LaTeX",
+    "series.tex": "Series, LaTeX",
+    "script.py": "Python script",
+    "paper.bib": "BibTeX",
+    "curves.json": "Curves, JSON",
+}
+
+
+def progress(channel: str) -> Component:
+    parts = [html.Progress(max="1", **aria(label="Progress")), html.Span(), button("Cancel", "cancel")]
+    return html.Div(parts, id=f"progress-{channel}", className="working", **data(channel=channel))
+
+
+def _figure(figure: Figure, channel: str, slots: Slots) -> Component:
+    """assets/frames.js writes its title, legend and colour bar."""
+
+    def slot(name: str) -> Component:
+        return html.Div(slots[name], id=name, className="options")
+
+    choices = [slot(f"{figure.name}-choices")] if figure.controls else []
+    if figure.more_controls:
+        choices.append(html.Details([html.Summary("More", className="quiet"), slot(f"{figure.name}-settings")]))
+    tools = [
+        button("Zoom out", "unzoom", "solid", hidden=True),
+        *([] if figure.more_controls else choices),
+        html.Details([html.Summary("?", className="quiet", **aria(label="How to read it")), html.P(figure.help)]),
+        button("Export", "export"),
+    ]
+    parts = [
+        html.Div([html.H3(), html.Div(tools, className="bar")], className="chart-head"),
+        html.Div(choices, className="choices") if figure.more_controls else None,
+        html.Div(className="legend"),
+        html.Div(html.Div(className="plot", role="img", **aria(label="Loading")), className="canvas"),
+        html.Figcaption(
+            [
+                html.Span(className="finding"),
+                " ",
+                html.Span(_MAP_HINT if channel == "map" else figure.help, className="help"),
+            ]
+        ),
+        progress("map") if channel == "map" else None,
+    ]
+    return html.Figure(
+        parts, id=f"figure-{figure.name}", className="sheet chart stale", **data(channel=channel, figure=figure.name)
+    )
+
+
+def _bar(item: Controls | Action, slots: Slots) -> Component:
+    if isinstance(item, Controls):
+        play = [button("Play", "play", "solid", **data(key=item.play))] if item.play else []
+        return html.Div([*play, html.Div(slots[item.name], id=item.name, className="options")], className="bar")
+    outcome = html.Span(id=f"outcome-{item.name}", className="outcome", role="status")
+    return html.Div([button(item.label, "run", "solid", **data(name=item.name)), outcome], className="bar")
+
+
+def _panel(page: Page, tab: Tab, slots: Slots) -> Component:
+    parts = [_bar(item, slots) for item in tab.items if isinstance(item, Controls | Action)]
+    if tab.key == "numbers":
+        links = [
+            html.A(label, className="chip", **data(file=n)) for n, label in _FILE_LABELS.items() if n in page.files
+        ]
+        parts.append(html.Div(links, className="bar"))
+    figures = [
+        _figure(item, "tab" if tab.key != COMPARE else "map" if item is page.map else "main", slots)
+        for item in tab.items
+        if isinstance(item, Figure)
+    ]
+    if figures:
+        parts.append(html.Div(figures, className=f"stage of-{len(figures)}"))
+    parts += [
+        html.Div(html.Div(id=f"text-{item.name}"), className="sheet prose stale", tabIndex=0, **data(channel="tab"))
+        for item in tab.items
+        if isinstance(item, Text)
+    ]
+    return html.Div(parts, id=f"panel-{tab.key}", role="tabpanel", **aria(labelledby=f"tab-{tab.key}"))
+
+
+def tab_strip(page: Page) -> Component:
+    buttons = [
+        html.Button(
+            tab.label,
+            id=f"tab-{tab.key}",
+            type="button",
+            role="tab",
+            **aria(controls=f"panel-{tab.key}"),
+            **data(tab=tab.key),
+        )
+        for tab in page.tabs
+    ]
+    return html.Div(buttons, role="tablist", **aria(label="Views"))
+
+
+def views(page: Page, slots: Slots) -> Component:
+    panels = [_panel(page, tab, slots) for tab in page.tabs]
+    return html.Div([html.H2("Results", className="visually-hidden"), *panels, progress("tab")], className="views")

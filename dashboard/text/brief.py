@@ -1,0 +1,58 @@
+"""A reactor's equations as a line of plain symbols, which needs no typesetting and so is there at once."""
+
+import re
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from sympy.printing.str import StrPrinter
+
+from dashboard.text.formulas import gains_first, with_declared_symbols
+from solvers.reactors.case import Case
+from solvers.reactors.reactor import Reactor
+from solvers.support.number_text import exact, superscript
+
+_LONGEST = 400  # characters
+
+
+class _Printer(StrPrinter):
+    def __init__(self, names: dict[sympy.Symbol, str]) -> None:
+        super().__init__()
+        self._names = names
+
+    def _print_Symbol(self, symbol: sympy.Symbol) -> str:
+        return self._names[symbol]
+
+    def _print_Float(self, number: sympy.Expr) -> str:
+        return exact(float(number))
+
+    def _print_power(self, call: sympy.Expr) -> str:
+        base, exponent = (self._print(part) if part.is_Atom else f"({self._print(part)})" for part in call.args)
+        return f"{base}**{exponent}"
+
+    def _as_ordered_terms(self, total: sympy.Expr, order: str | None = None) -> list[sympy.Expr]:
+        return gains_first(super()._as_ordered_terms(total, order))
+
+
+def _plain(reactor: Reactor, expression: sympy.Expr) -> str:
+    ranked, names = with_declared_symbols(reactor, expression)
+    text = re.sub(r"\*\*(\d+)(?![\d.e])", lambda power: superscript(int(power[1])), _Printer(names).doprint(ranked))
+    return text.replace("**", "^").replace("*", "·").replace("-", "−")
+
+
+@lru_cache(maxsize=64)
+def _lines(reactor: Reactor, system: Any, operator: str) -> str:
+    balances = zip(system.states, system.equations, strict=True)
+    sides = [(operator.replace("y", _plain(reactor, state)), rate) for state, rate in balances]
+    sides += [(_plain(reactor, name), value) for name, value in reversed(list(system.definitions.items()))]
+    text = ""
+    for left, right in sides:
+        if len(text) > _LONGEST:
+            return f"{text[:_LONGEST]}…"
+        text += ",\u2003" * bool(text) + f"{left} = {_plain(reactor, right)}".replace(" ", "\xa0")
+    return text
+
+
+def in_brief(case: Case, operator: str = "y′") -> str:
+    """`operator` is the left side of each balance, with y for its state."""
+    return _lines(case.reactor, case.batch().system, operator)
