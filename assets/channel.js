@@ -34,6 +34,7 @@ atlas.Channel = class {
     this.paused = false;
     // A later step of the old wish is not worth waiting for.
     if (this.flight?.request.resume) this.drop(true);
+    this.resume = "";
     this.schedule(Math.min(pause, this.wantedSince + longest - performance.now()));
   }
 
@@ -106,8 +107,11 @@ atlas.Channel = class {
       return this.retry(900);
     }
     this.resume = reply.unfinished?.token ?? "";
+    const goesOn = reply.unfinished && !this.wanted;
+    if (!goesOn) this.resume = "";
+    else if (reply.unfinished.offer) this.paused = true;
     this.showProgress(reply.unfinished);
-    if (reply.unfinished && !this.wanted) this.retry(1000 * reply.unfinished.pause);
+    if (goesOn) this.retry(1000 * reply.unfinished.pause);
     else if (this.timer === null) this.send();
   }
 
@@ -125,10 +129,11 @@ atlas.Channel = class {
     const [bar, words, button] = box.children;
     if (progress.fraction === undefined) bar.removeAttribute("value");
     else bar.value = progress.fraction;
-    words.textContent = this.paused
-      ? `Stopped. ${progress.fraction === undefined ? "" : progress.text}`
-      : progress.text;
-    button.textContent = this.paused ? "Resume" : "Cancel";
+    const offered = Boolean(this.paused && progress.offer);
+    box.classList.toggle("offered", offered);
+    const stopped = `Stopped. ${progress.fraction === undefined ? "" : progress.text}`;
+    words.textContent = this.paused && !offered ? stopped : progress.text;
+    button.textContent = offered ? progress.offer : this.paused ? "Resume" : "Cancel";
   }
 
   get idle() {

@@ -1,5 +1,8 @@
 """The cyclic steady state against plain cycling with BDF, both to 0.5% of a finely resolved solution."""
 
+import json
+import subprocess
+import sys
 import time
 from collections.abc import Iterator
 from functools import partial
@@ -9,13 +12,20 @@ import numpy as np
 
 import solvers
 from benchmarks.plain_cycling import plain_cycling
+from benchmarks.released import released_code
 from benchmarks.report import Figure, best_time, duration, ratio
+from benchmarks.server import ROOT
 from solvers.reactors.case import Case
 from solvers.reactors.reverse_flow_cycle import REVERSE_FLOW_CYCLE
 from solvers.reference.cycle.cyclic import solved
 from solvers.support.arrays import Floats
 
 _ACCURACY = 0.005
+_MAP = """import json, time, solvers
+solvers.cyclic_state(k5=610)
+started = time.process_time()
+peaks = solvers.cycle_map("k5", "k3", n=7).values
+print(json.dumps([time.process_time() - started, peaks.tolist()]))"""
 
 
 def _numbers(chi: Floats, theta: Floats) -> Floats:
@@ -38,6 +48,16 @@ def _cheapest_cycling(truth: Floats) -> tuple[float, str]:
     return min(found)
 
 
+def _map() -> Figure:
+    """Each version in a process of its own, so that nothing is remembered."""
+    (ours, peaks), (theirs, old) = (
+        json.loads(subprocess.check_output([sys.executable, "-c", _MAP], cwd=code)) for code in (ROOT, released_code())
+    )
+    assert np.array_equal(np.array(peaks) > 1, np.array(old) > 1)
+    assert np.allclose(peaks, old, rtol=1e-3)
+    return ratio("the cycle's 7 × 7 map, processor time", ours, theirs, "first release", 5)
+
+
 def figures() -> Iterator[Figure]:
     exact = solved(Case.default(REVERSE_FLOW_CYCLE).values, target=1e-4)
     truth, ours = np.array([exact.peak_theta, exact.mean_theta, exact.outlet_chi]), solvers.cyclic_state()
@@ -47,3 +67,4 @@ def figures() -> Iterator[Figure]:
     alone, helped = (best_time(partial(solvers.cyclic_state, k5=620, neighbour=each), 5) for each in (None, ours))
     measured = f"{duration(helped)}; from nothing {duration(alone)}"
     yield Figure("  at k5 = 620, from the solution at 600", measured, "less, and under 2 s", helped < alone < 2)
+    yield _map()

@@ -1,7 +1,9 @@
-"""30 users on the sliders while others ask for the largest maps. On loopback only, and for a fixed time."""
+"""A class on the sliders while others ask for the largest maps. On loopback only, and for a fixed time."""
 
+import http.client
 import random
 import tempfile
+import threading
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -12,92 +14,147 @@ from typing import Any
 import numpy as np
 
 from benchmarks.report import Figure, duration
-from benchmarks.server import Server, ask, running
-from benchmarks.sliders import SLIDERS
+from benchmarks.server import Server, ask_on, running
 
-USERS, SECONDS = 30, 90
+SECONDS = 45
+CLASSES = (30, 60, 120)
+_REST = 8.0  # each user stops once, for this long
 _LARGEST_MAPS = ("batch", "order=40&map_n=201&k1={}"), ("cstr", "order=30&map_n=201&map_method=pade&Xf={}")
+# Sliders that are on no axis of their page's map, so that every move needs new cells and new references.
+_SLIDERS = {"cstr": ("Xf", 0.7), "fixed-bed": ("gamma", 3), "batch": ("k1", 0.5), "reverse-flow": ("k5", 0.1275)}
 _CYCLE = "reverse-flow-cycle", "k2={}e2"
 
 
 class _Run:
     def __init__(self, server: Server) -> None:
         self.server, self.end = server, time.monotonic() + SECONDS
-        self.waits: list[float] = []
+        self.waits: dict[str, list[float]] = {"curves": [], "map": [], "full": []}
         self.counts: Counter[str] = Counter()
+        self._own = threading.local()
+
+    @property
+    def goes_on(self) -> bool:
+        return time.monotonic() < self.end
 
     def ask(self, channel: str, **request: Any) -> dict[str, Any]:
-        try:
-            reply = ask(self.server.port, channel, **request)
-        except (OSError, RuntimeError):
-            reply = {"failed": True}
-        outcome = next((kind for kind in ("failed", "busy", "unfinished") if kind in reply), "done")
-        self.counts[outcome if outcome == "failed" else f"{channel} {outcome}"] += 1
+        """On this thread's own connection, kept open as a browser's is, and made anew if it has lapsed."""
+        reply: dict[str, Any] = {"failed": True}
+        for _ in range(2):
+            own = vars(self._own).setdefault(
+                "connection", http.client.HTTPConnection("127.0.0.1", self.server.port, timeout=60)
+            )
+            try:
+                reply = ask_on(own, channel, **request)
+                break
+            except (OSError, RuntimeError, http.client.HTTPException):
+                own.close()
+        self.counts[next((kind for kind in ("failed", "busy") if kind in reply), "answered")] += 1
         return reply
 
-    def follow(self, channel: str, page: str, query: str, until: float) -> None:
-        """As the page does: go on from where the work stopped, and wait a moment when the server is busy."""
-        token = ""
-        while time.monotonic() < until:
-            reply = self.ask(channel, page=page, query=query, resume=token, link=query)
-            if "busy" in reply:
-                time.sleep(0.9)
-            elif "unfinished" in reply:
-                token = reply["unfinished"]["token"]
-            else:
-                return
-
-    def slide(self, user: int, background: ThreadPoolExecutor) -> None:
-        """Each move also asks for the map and the open tab, unless the last such request is still out."""
-        chance, (page, (key, value)) = random.Random(user), list(SLIDERS.items())[user % 4]
-        others: dict[str, Any] = {}
-        moment = time.monotonic() + chance.random()
-        while moment < self.end:
-            time.sleep(max(moment - time.monotonic(), 0))
-            reply = self.ask(
-                "main",
-                page=page,
-                query="",
-                texts={key: repr(value * chance.uniform(0.5, 2)), "order": str(chance.randint(2, 12))},
-            )
-            # From when the user moved, so that a slow reply also counts against the next one.
-            self.waits.append(time.monotonic() - moment)
-            moment += chance.uniform(0.8, 1.2)
-            for channel in ("map", "tab") if "state" in reply else ():
-                if channel not in others or others[channel].done():
-                    others[channel] = background.submit(self.follow, channel, page, reply["state"]["query"], moment)
-
     def work(self, page: str, query: str, channels: tuple[str, ...]) -> None:
+        """One large job after another, each asked for and followed to its end."""
         chance = random.Random(page)
-        while time.monotonic() < self.end:
+        while self.goes_on:
             fresh = query.format(round(chance.uniform(1, 2), 6))
             for channel in channels:
-                self.follow(channel, page, fresh, min(self.end, time.monotonic() + 20))
+                left: dict[str, Any] = {"token": "", "pause": 0.0}
+                while left and self.goes_on:
+                    time.sleep(left["pause"])
+                    reply = self.ask(channel, page=page, query=fresh, link=fresh, resume=left["token"])
+                    left = left | {"pause": 0.9} if "busy" in reply else reply.get("unfinished", {})
 
     def megabytes(self) -> float:
         """Proportional set size, in which pages shared between processes count once."""
-        texts = (
-            Path(f"/proc/{pid}/smaps_rollup").read_text() for pid in [self.server.process.pid, *self.server.workers()]
-        )
+        texts = (Path(f"/proc/{pid}/smaps_rollup").read_text() for pid in self.server.processes())
         return sum(int(text.split("Pss:")[1].split()[0]) for text in texts) / 1e3
 
 
-def figures() -> Iterator[Figure]:
+class _User:
+    """Asks for what a page would: the curves at each move, then a map, which is refined unless the user moves on."""
+
+    def __init__(self, run: _Run, number: int) -> None:
+        self.run, self.chance = run, random.Random(number)
+        self.page, self.slider = list(_SLIDERS.items())[number % 4]
+        self.moved = threading.Event()
+        self.moves: list[tuple[float, str]] = []  # when, and to which view
+        self.rested = -1  # after this move
+
+    def slide(self) -> None:
+        (key, value), chance = self.slider, self.chance
+        moment = time.monotonic() + chance.random()
+        rest = moment + chance.uniform(3, SECONDS - _REST - 3)
+        while moment < self.run.end:
+            time.sleep(max(moment - time.monotonic(), 0))
+            texts = {key: repr(value * chance.uniform(0.5, 2)), "order": str(chance.randint(2, 12))}
+            reply = self.run.ask("main", page=self.page, query="", texts=texts)
+            # From when the user moved, so that a slow reply also counts against the next one.
+            self.run.waits["curves"].append(time.monotonic() - moment)
+            if moment > rest and self.rested < 0:
+                self.rested = len(self.moves)
+            self.moves.append((moment, reply.get("state", {}).get("query", "")))
+            self.moved.set()
+            moment += _REST if self.rested == len(self.moves) - 1 else chance.uniform(0.8, 1.2)
+
+    def watch_map(self) -> None:
+        shown, full, left = 0, np.inf, dict[str, Any]()
+        while self.run.goes_on or (shown < len(self.moves) and time.monotonic() < self.run.end + 5):
+            if self.moved.wait(left.get("pause", 0.5)):
+                self.moved.clear()
+                left = {"token": "", "pause": 0.0}
+            if not left:
+                continue
+            count = len(self.moves)
+            reply = self.run.ask("map", page=self.page, query=self.moves[count - 1][1], resume=left["token"])
+            left, now = left | {"pause": 0.9} if "busy" in reply else reply.get("unfinished", {}), time.monotonic()
+            if "figures" in reply:
+                self.run.waits["map"] += [now - moment for moment, _ in self.moves[shown:count]]
+                shown = count
+                if not left and self.rested == count - 1:
+                    full = now - self.moves[self.rested][0]
+        self.run.waits["map"] += [np.inf] * (len(self.moves) - shown)
+        self.run.waits["full"].append(full)
+
+
+def _percentile(waits: list[float], share: float) -> float:
+    return float(np.percentile(waits, share, method="higher"))
+
+
+def _shown(seconds: float) -> str:
+    return duration(seconds) if np.isfinite(seconds) else "not in time"
+
+
+def _lesson(size: int) -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder, running(Path(folder)) as server:
         run, memory = _Run(server), []
-        with ThreadPoolExecutor(2 * USERS) as background, ThreadPoolExecutor(USERS + 3) as users:
-            jobs = [users.submit(run.slide, user, background) for user in range(USERS)]
-            jobs += [users.submit(run.work, *each, ("map",)) for each in _LARGEST_MAPS]
-            jobs.append(users.submit(run.work, *_CYCLE, ("main", "map")))
+        users = [_User(run, number) for number in range(size)]
+        with ThreadPoolExecutor(2 * size + 3) as pool:
+            jobs = [pool.submit(task) for user in users for task in (user.slide, user.watch_map)]
+            jobs += [pool.submit(run.work, *each, ("map",)) for each in _LARGEST_MAPS]
+            jobs.append(pool.submit(run.work, *_CYCLE, ("main", "map")))
             for _ in range(3):
                 time.sleep(SECONDS / 3)
                 memory.append(run.megabytes())
             for job in jobs:
                 job.result()
-    middle, high = np.percentile(run.waits, [50, 95])
-    measured = f"{len(run.waits)} moves; median {duration(middle)}; p95 {duration(high)}"
-    yield Figure(f"{USERS} users, 2 largest maps, 1 cycle", measured, "p95 < 300 ms", high < 0.3)
-    counts = ", ".join(f"{count} {kind}" for kind, count in sorted({"failed": 0, **run.counts}.items()))
-    yield Figure("  requests", counts, "none failed", not run.counts["failed"])
-    sizes = ", ".join(f"{each:.0f}" for each in memory)
-    yield Figure("  memory after each third", f"{sizes} MB", "within 10%", memory[-1] < 1.1 * memory[0])
+    targets = {30: {"curves": 0.2, "map": 1.0, "full": 5.0}, 60: {"curves": 0.3}}.get(size, {})
+    works = {"curves": f"{size} users: curves", "map": "  a map", "full": "  the full map, after stopping"}
+    for name, work in works.items():
+        waits, share = run.waits[name], 100 if name == "full" else 95
+        high, which = _percentile(waits, share), "longest" if name == "full" else "p95"
+        measured = f"median {_shown(_percentile(waits, 50))}; {which} {_shown(high)}; {len(waits)} times"
+        target = targets.get(name)
+        yield Figure(work, measured, f"{which} < {duration(target)}" if target else "", high < (target or 0))
+    counts = ", ".join(f"{run.counts[kind]} {kind}" for kind in ("answered", "busy", "failed"))
+    unanswered = run.counts["failed"] + run.counts["busy"] * (size == 30)
+    yield Figure("  requests", counts, "none busy or failed" if size == 30 else "none failed", not unanswered)
+    yield Figure(
+        "  memory after each third",
+        f"{', '.join(f'{each:.0f}' for each in memory)} MB",
+        "< 1000 MB",
+        max(memory) < 1000,
+    )
+
+
+def figures() -> Iterator[Figure]:
+    for size in CLASSES:
+        yield from _lesson(size)

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,8 +35,18 @@ class Server(NamedTuple):
         return f"http://127.0.0.1:{self.port}"
 
     def workers(self) -> list[int]:
-        listing = subprocess.check_output(["ps", "-A", "-o", "pid=,ppid="], text=True).splitlines()
-        return [pid for pid, parent in (map(int, line.split()) for line in listing) if parent == self.process.pid]
+        return _children([self.process.pid])
+
+    def helpers(self) -> list[int]:
+        return _children(self.workers())
+
+    def processes(self) -> list[int]:
+        return [self.process.pid, *self.workers(), *self.helpers()]
+
+
+def _children(parents: Sequence[int]) -> list[int]:
+    listing = subprocess.check_output(["ps", "-A", "-o", "pid=,ppid="], text=True).splitlines()
+    return [pid for pid, parent in (map(int, line.split()) for line in listing) if parent in parents]
 
 
 @contextmanager
@@ -60,27 +70,36 @@ def started(command: Sequence[str], port: int, log: Path, **options: Any) -> Ite
 
 
 @contextmanager
-def running(folder: Path, port: int = 0, settings: Mapping[str, str] | None = None) -> Iterator[Server]:
+def running(
+    folder: Path, port: int = 0, settings: Mapping[str, str] | None = None, code: Path = ROOT
+) -> Iterator[Server]:
     """The dashboard with two workers, and its cache and log in the folder."""
     port = port or free_port()
     command = [sys.executable, "-m", "dashboard", "serve", "--no-browser", "--workers", "2", "--port", str(port)]
-    environment = {**os.environ, "REACTOR_ATLAS_CACHE_DIR": str(folder / "cache"), **(settings or {})}
-    with started(command, port, folder / "server.log", env=environment, cwd=ROOT) as server:
+    environment = {
+        **os.environ,
+        "REACTOR_ATLAS_CACHE_DIR": str(folder / "cache"),
+        "REACTOR_ATLAS_PREPARE": "no",
+        **(settings or {}),
+    }
+    with started(command, port, folder / "server.log", env=environment, cwd=code) as server:
         yield server
 
 
-def ask(port: int, channel: str, **request: Any) -> dict[str, Any]:
+def ask_on(connection: http.client.HTTPConnection, channel: str, **request: Any) -> dict[str, Any]:
     """One request through Dash's callback route, and its reply."""
-    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
-    try:
-        body = orjson.dumps(request_body(channel, request))
-        connection.request("POST", ROUTE, body, {"Content-Type": "application/json"})
-        response = connection.getresponse()
-        if response.status != 200:
-            raise RuntimeError(f"Status {response.status}: {response.read()[:200]!r}")
-        return reply_in(orjson.loads(response.read()), channel)
-    finally:
-        connection.close()
+    connection.request(
+        "POST", ROUTE, orjson.dumps(request_body(channel, request)), {"Content-Type": "application/json"}
+    )
+    response = connection.getresponse()
+    if response.status != 200:
+        raise RuntimeError(f"Status {response.status}: {response.read()[:200]!r}")
+    return reply_in(orjson.loads(response.read()), channel)
+
+
+def ask(port: int, channel: str, **request: Any) -> dict[str, Any]:
+    with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
+        return ask_on(connection, channel, **request)
 
 
 def launched_browser(playwright: Any, *more: str) -> Any:

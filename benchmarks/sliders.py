@@ -1,15 +1,16 @@
 """A slider move: on the server, and from the input to the repainted figure in Chromium."""
 
+import random
 import tempfile
 import time
 from collections.abc import Iterator
-from itertools import pairwise
 from pathlib import Path
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 from playwright.sync_api import sync_playwright
 
+from benchmarks.released import released_code
 from benchmarks.report import Figure, duration
 from benchmarks.server import Server, ask, launched_browser, running
 
@@ -21,7 +22,15 @@ SLIDERS = {
     "reverse-flow": ("k2", 0.156),
     "model": ("kf", 1),
 }
-_IDLE = "() => window.atlas?.view.settled"
+_LAPTOP = {"width": 1366, "height": 768}
+_IDLE = "window.atlas?.view?.settled"
+_WATCH_FIRST = """const look = () => {
+  if (!document.querySelector("#figure-comparison .js-line")) return requestAnimationFrame(look);
+  const afterFrame = new MessageChannel();
+  afterFrame.port1.onmessage = () => (window.firstFigure = performance.now());
+  afterFrame.port2.postMessage(null);
+};
+requestAnimationFrame(look);"""
 # A paint is timed after the frame that follows Plotly's drawing.
 _WATCH = """() => {
   window.inputs = []; window.paints = [];
@@ -65,16 +74,43 @@ def _new_models(server: Server) -> Iterator[Figure]:
         yield Figure(work, duration(seconds), "< 1 s", seconds < 1)
 
 
-def _in_browser(browser: Any, server: Server, name: str) -> Figure:
-    page = browser.new_page(viewport={"width": 1366, "height": 768})
+def _first_figure(browser: Any, server: Server, name: str) -> float:
+    """Seconds from opening a link in a new profile to the frame that shows its curves."""
+    with browser.new_context(viewport=_LAPTOP) as profile:
+        page = profile.new_page()
+        page.add_init_script(_WATCH_FIRST)
+        key, value = SLIDERS[name]
+        page.goto(f"{server.address}/{name}?{key}={value * random.uniform(1, 1.1)!r}", wait_until="commit")
+        _wait(page, "window.firstFigure")
+        seconds = page.evaluate("firstFigure") / 1e3
+        _wait(page, _IDLE)
+        return float(seconds)
+
+
+def _wait(page: Any, condition: str) -> None:
+    """Seldom, so that asking does not slow what is measured."""
+    deadline = time.monotonic() + 60
+    while not page.evaluate(f"Boolean({condition})"):
+        assert time.monotonic() < deadline, condition
+        time.sleep(0.15)
+
+
+class _Feel(NamedTuple):
+    lag: float
+    paints_a_second: float
+
+
+def _feel(browser: Any, server: Server, name: str) -> _Feel:
+    page = browser.new_page(viewport=_LAPTOP)
     page.goto(f"{server.address}/{name}")
-    page.wait_for_function(_IDLE)
+    _wait(page, _IDLE)
     page.evaluate(_WATCH)
     thumb = page.locator(f'.control[data-key="{SLIDERS[name][0]}"] [role=slider]')
+    thumb.focus()
     for count in range(1, 16):
-        thumb.press("ArrowRight")
-        page.wait_for_function(f"() => paints.length >= {count}")
-        page.wait_for_function(_IDLE)
+        page.keyboard.press("ArrowRight")
+        time.sleep(0.3)
+        _wait(page, f"paints.length >= {count} && {_IDLE}")
     lag = median(page.evaluate("() => inputs.map((time) => paints.find((paint) => paint > time) - time)")) / 1e3
     place = thumb.bounding_box()
     page.mouse.move(place["x"] + 8, place["y"] + 8)
@@ -83,18 +119,30 @@ def _in_browser(browser: Any, server: Server, name: str) -> Figure:
     for step in range(1, 91):
         page.mouse.move(place["x"] + 8 - step, place["y"] + 8)
         time.sleep(0.016)
-    moments = page.evaluate("(start) => [start, ...paints.filter((paint) => paint > start), performance.now()]", start)
+    paints, end = page.evaluate("(start) => [paints.filter((paint) => paint > start).length, performance.now()]", start)
     page.close()
-    seconds, stall = (moments[-1] - start) / 1e3, max(b - a for a, b in pairwise(moments)) / 1e3
-    measured = (
-        f"{duration(lag)}; in a drag {(len(moments) - 2) / seconds:.1f} paints a second, longest gap {duration(stall)}"
-    )
-    return Figure(f"input to paint on /{name}", measured, "≤ 150 ms", lag <= 0.15 and stall < 0.6)
+    return _Feel(lag, 1e3 * paints / (end - start))
+
+
+def _against_released(work: str, ours: float, theirs: float, more: str = "") -> Figure:
+    measured = f"{duration(ours)}; first release {duration(theirs)}; {ours / theirs:.2f} of it{more}"
+    return Figure(work, measured, "≤ 0.6", ours <= 0.6 * theirs)
+
+
+def _in_browser(browser: Any, servers: tuple[Server, Server], name: str) -> Iterator[Figure]:
+    ours, theirs = (_feel(browser, server, name) for server in servers)
+    drag = f"; in a drag {ours.paints_a_second:.0f} paints a second against {theirs.paints_a_second:.0f}"
+    yield _against_released(f"input to paint on /{name}", ours.lag, theirs.lag, drag)
+    turns = [[_first_figure(browser, server, name) for server in servers] for _ in range(3)]
+    now, then = (median(times) for times in zip(*turns, strict=True))
+    yield _against_released("  a cold link to its first figure", now, then)
 
 
 def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder, running(Path(folder)) as server, sync_playwright() as playwright:
         yield from (_server_side(server, page) for page in SLIDERS)
         yield from _new_models(server)
-        browser = launched_browser(playwright)
-        yield from (_in_browser(browser, server, page) for page in SLIDERS)
+        with running(Path(folder), code=released_code()) as released:
+            browser = launched_browser(playwright)
+            for page in SLIDERS:
+                yield from _in_browser(browser, (server, released), page)

@@ -11,6 +11,7 @@ import numpy as np
 from dashboard.figures.chart import Columns
 from dashboard.figures.maps import cell_columns, off_scale_warnings
 from dashboard.links.options import error_cells
+from dashboard.results.cells import swept
 from dashboard.results.study import Study
 from solvers.analysis.result import Result, result_of
 from solvers.analysis.series import series_coefficients
@@ -90,7 +91,7 @@ def grid_data(grid: Grid, progress: Progress, name: str) -> dict[str, Any]:
 
 def map_data(study: Study) -> dict[str, Any]:
     job = error_cells(study.view)
-    progress = study.swept(job)
+    progress = swept(study, job)
     about = {
         "method": job.method_key,
         "output": job.output,
@@ -105,7 +106,7 @@ def map_data(study: Study) -> dict[str, Any]:
 
 def map_columns(study: Study) -> Columns:
     job = error_cells(study.view)
-    return cell_columns(job.grid, study.swept(job), job.measure_name)
+    return cell_columns(job.grid, swept(study, job), job.measure_name)
 
 
 def coefficient_columns(study: Study, method: str) -> Columns:

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
-from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 from dashboard.exports.citation import caption, caption_as_html
@@ -12,7 +11,6 @@ from dashboard.figures.figure import Figure
 from dashboard.links.fields import Field, Numbers
 from dashboard.links.looks import Limits, are_limits
 from dashboard.links.view import View
-from dashboard.results.capacity import heavy_turn
 from dashboard.results.study import Study
 from solvers.analysis.result import MAX_POINTS
 from solvers.model.parameters import Choice, quoted, refusal
@@ -74,9 +72,7 @@ def _limits(view: View) -> dict[str, Limits]:
 def _figure_file(downloads: Downloads, study: Study, kind: str) -> Any:
     view = study.view
     figure, limits = downloads.figures[view["figure"]], _limits(view)
-    # A map takes its turns step by step.
-    with nullcontext() if figure.stepwise else heavy_turn():
-        chart = figure.chart(study, limits)
+    chart = figure.chart(study, limits)
     for name, axis in (("x", chart.x), *(("y", panel.y) for panel in chart.panels)):
         if name in limits and axis.limits != limits[name]:
             field = _LIMITS[name]
@@ -87,10 +83,9 @@ def _figure_file(downloads: Downloads, study: Study, kind: str) -> Any:
         from dashboard.figures.to_print import Words, to_print
 
         words = Words(*(view[each.key] == "yes" for each in _WORDS))
-        with heavy_turn():
-            if kind == "py":
-                return figure_script(chart, view["size"], words, study.link)
-            return to_print(chart, kind, view["size"], words)
+        if kind == "py":
+            return figure_script(chart, view["size"], words, study.link)
+        return to_print(chart, kind, view["size"], words)
     if kind == "json":
         return {"title": chart.full_title, "parameters": dict(view.case.values), "columns": chart.columns}
     if kind == "csv":

@@ -13,7 +13,6 @@ class Figure(NamedTuple):
     name: str
     build: Callable[[Study], Chart]
     help: str
-    stepwise: bool = False  # long work that takes its heavy turns itself, one step at a time
     along: bool = False  # it runs along the reactor's axis, so a zoom gets more points
     controls: tuple[str, ...] = ()  # the keys that are set on the figure itself
     more_controls: tuple[str, ...] = ()  # and those that are folded away there

@@ -1,5 +1,6 @@
 """Find room beside each curve for its label. Both renderers use the same places."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,9 @@ from solvers.support.arrays import Floats
 _LETTER, _HEIGHT, _GAP = 7.0, 14.0, 3.0
 _SIZES = {1: (290.0, 110.0), 2: (195.0, 110.0)}  # by the number of panels
 _SMALLEST = (160.0, 85.0)
-_SHARES = np.linspace(0.97, 0.08, 14)  # of a curve's visible length
+# The places that are tried: each corner at each of these shares of a curve's visible length.
+_SHARES = np.repeat(np.linspace(0.97, 0.1, 9), 4)
+_CORNERS = np.tile([[-1, 1], [1, 1], [1, -1], [-1, -1]], (9, 1))
 
 
 class Label(NamedTuple):
@@ -23,9 +26,11 @@ class Label(NamedTuple):
     above: bool
 
 
-def _shares(values: Floats, axis: Axis) -> Floats:
-    low, high = np.log(axis.limits) if axis.log else axis.limits
-    return np.clip(((np.log(values) if axis.log else values) - low) / (high - low), -50, 50)
+def _pixels(values: Floats, axis: Axis, length: float) -> Floats:
+    """Cut off at a panel's length outside it, so that a curve which runs away does not count as long."""
+    low, high = map(math.log, axis.limits) if axis.log else axis.limits
+    shares = ((np.log(values) if axis.log else values) - low) / (high - low)
+    return np.minimum(np.maximum(shares, -1.0), 2.0) * length
 
 
 def _value(share: float, axis: Axis) -> float:
@@ -35,13 +40,13 @@ def _value(share: float, axis: Axis) -> float:
 
 def _visible(line: Line, x: Axis, y: Axis, size: Floats) -> Floats:
     """(point, 2) pixels along the line, a few apart, as far as it lies in the panel."""
-    points = np.column_stack([_shares(line.x, x), _shares(line.y, y)]) * size
-    if len(points) > 1 and line.stroke.dash:
-        lengths = np.nan_to_num(np.hypot(*np.diff(np.clip(points, -size, 2 * size), axis=0).T))
-        travelled = np.append(0.0, np.cumsum(lengths))
-        even = np.linspace(0, travelled[-1], min(int(travelled[-1] / 6) + 2, 200))
-        points = np.column_stack([np.interp(even, travelled, column) for column in points.T])
-    return points[((points >= 0) & (points <= size)).all(axis=1)]
+    across, up = _pixels(line.x, x, size[0]), _pixels(line.y, y, size[1])
+    if len(across) > 1 and line.stroke.dash:
+        travelled = np.zeros(len(across))
+        np.fmax(np.hypot(across[1:] - across[:-1], up[1:] - up[:-1]), 0.0).cumsum(out=travelled[1:])
+        even = np.arange(0.0, travelled[-1] + 1, max(7.0, travelled[-1] / 200))
+        across, up = np.interp(even, travelled, across), np.interp(even, travelled, up)
+    return np.array([across, up]).T[(across >= 0) & (across <= size[0]) & (up >= 0) & (up <= size[1])]
 
 
 def _clearance(centres: Floats, half: Floats, points: Floats) -> Floats:
@@ -66,23 +71,22 @@ def placed_labels(chart: Chart, panel: Panel) -> list[Label]:
             [np.empty((0, 2)), *(p for other, p in zip(panel.lines, paths, strict=True) if other.label != line.label)]
         )
         half = np.array([_LETTER * len(line.label.replace("_", "")), _HEIGHT]) / 2 + (2, 0)
-        corners = np.tile([[-1, 1], [1, 1], [1, -1], [-1, -1]], (len(_SHARES), 1))
-        anchors = np.repeat(path[(_SHARES * (len(path) - 1)).astype(int)], 4, axis=0)
-        centres = anchors + corners * (half + _GAP)
+        anchors = path[(_SHARES * (len(path) - 1)).astype(int)]
+        centres = anchors + _CORNERS * (half + _GAP)
         room = np.minimum(_clearance(centres, half, others), 12)
         fits = (room > 0) & (_clearance(centres, half, path) > 0)
         fits &= ((centres - half > -2) & (centres + half < size + 2)).all(axis=1)
         for centre, other_half in taken:
             fits &= _clearance(centres, half + other_half, centre[None]) > 1
-        alone = np.minimum(_clearance(anchors, np.zeros(2), others), 16)
+        alone = np.minimum(_clearance(anchors[::4], np.zeros(2), others), 16).repeat(4)
         if is_family:
             # Beside a bundle of curves, a label could be taken for any of them.
             fits &= (alone > 7) & (room > 3)
         if fits.any():
             # Where its curve is alone, and failing that towards the end.
-            best = np.where(fits, room + alone + 4 * np.repeat(_SHARES, 4), -np.inf).argmax()
+            best = np.where(fits, room + alone + 4 * _SHARES, -np.inf).argmax()
             across, up = anchors[best] / size
-            right, above = (corners[best] > 0).tolist()
+            right, above = (_CORNERS[best] > 0).tolist()
             place = _value(across, chart.x), _value(up, panel.y)
             labels.append(Label(line.label, *place, line.stroke.colour, right, above))
             taken.append((centres[best], half))

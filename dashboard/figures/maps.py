@@ -8,11 +8,11 @@ from dashboard.figures import heat, style
 from dashboard.figures.chart import Chart, Columns, Key, Line, Panel, Stroke
 from dashboard.links.options import error_cells, idle_keys
 from dashboard.results import cache
-from dashboard.results.capacity import heavy_turn
+from dashboard.results.cells import previewed
 from dashboard.results.study import Study
 from dashboard.text.symbols import assignments, axis_label, parameter_line
 from solvers.analysis.measures import MEASURE, Tolerance
-from solvers.maps.error_cells import DIVERGED_ABOVE, ErrorCells, SpotCheck
+from solvers.maps.error_cells import DIVERGED_ABOVE, ErrorCells
 from solvers.maps.grid import Grid
 from solvers.maps.sweep import STATUS_NAMES, Progress, Status
 from solvers.support.arrays import Flags
@@ -86,15 +86,10 @@ def off_scale_warnings(progress: Progress) -> list[str]:
     return [words] if cells.any() else []
 
 
-def _spot_check(job: ErrorCells, progress: Progress) -> list[SpotCheck | None]:
-    with heavy_turn():
-        return [job.spot_check(progress)]
-
-
 def _finding(job: ErrorCells, progress: Progress) -> str:
     # Keyed on the values too, since those may have come back from a browser.
     digest = hashlib.sha256(progress.values.tobytes() + progress.statuses.tobytes()).hexdigest()
-    (check,) = cache.remember(("spot check", job.identity, digest), lambda: _spot_check(job, progress))
+    (check,) = cache.remember(("spot check", job.identity, digest), lambda: [job.spot_check(progress)])
     share = f"{share_text(job.inside(progress)).capitalize()} of the map is within {job.tolerance}"
     share += f" at some order up to {job.highest_order}." if job.measure == "order" else "."
     share = " ".join([share, *off_scale_warnings(progress)])
@@ -107,8 +102,8 @@ def _finding(job: ErrorCells, progress: Progress) -> str:
 
 
 def map_chart(study: Study) -> Chart:
-    view, job = study.view, error_cells(study.view)
-    progress, grid, reactor = study.swept(job), job.grid, view.reactor
+    view, (job, progress) = study.view, previewed(study, error_cells(study.view))
+    grid, reactor = job.grid, view.reactor
     x, y = sides(grid)
     values, statuses = progress.values.reshape(grid.shape), progress.statuses.reshape(grid.shape)
     inside = job.inside(progress).reshape(grid.shape)
@@ -159,7 +154,9 @@ def map_chart(study: Study) -> Chart:
         ranges=MAP_RANGES,
         basis=reactor.problem.map_basis,
     )
-    if progress.is_complete:
+    if study.unfinished:
+        chart.finding = f"A first look, on {grid.shape[1]} × {grid.shape[0]} cells."
+    else:
         chart.finding = _finding(job, progress)
         chart.about += f" It is met in {share_text(inside)} of the cells."
         if not (ordinary | inside).any():

@@ -30,7 +30,7 @@ _DOCUMENT = """<!DOCTYPE html>
 <div id="toast" role="status"></div>
 <footer>
 {%config%}
-<script src="@rootvendor/plotly.min.js?@plotly"></script>
+<script src="@assets/vendor/plotly-cartesian.min.js?@version"></script>
 {%scripts%}
 {%renderer%}
 </footer>
@@ -38,11 +38,11 @@ _DOCUMENT = """<!DOCTYPE html>
 </html>"""
 
 
-def document(root: str, version: str, plotly_version: str) -> str:
+def document(root: str, version: str) -> str:
     _, *pages = dash.page_registry.values()  # the brand leads to the first
     links = "".join(f'<a href="@root{page["path"][1:]}">{escaping.escape(page["name"])}</a>' for page in pages)
     text = _DOCUMENT.replace("@links", links).replace("@assets", "@rootassets").replace("@root", root)
-    return text.replace("@version", version).replace("@plotly", plotly_version)
+    return text.replace("@version", version)
 
 
 def frame() -> Component:

@@ -16,7 +16,6 @@ from dashboard.links.fields import Field
 from dashboard.links.options import SHARED_AXES, check_comparison, comparison_options, lead_method, tolerance_of
 from dashboard.links.view import View
 from dashboard.pages.page import Controls, Headline, Item, Page, Tab, Text
-from dashboard.results.capacity import heavy_turn
 from dashboard.results.study import Study
 from dashboard.text import markdown
 from dashboard.text.brief import in_brief
@@ -46,7 +45,6 @@ MAP = Figure(
     "map",
     map_chart,
     f"Each cell is a whole case, solved in full. {MAP_HELP}",
-    stepwise=True,
     controls=("map_measure", "map_x", "map_y"),
     more_controls=("map_method", "map_output", *MAP_SETTINGS),
 )
@@ -118,13 +116,11 @@ def typeset_series(view: View, key: str, outputs: Sequence[str] = ()) -> str:
 
 def _series_file(study: Study) -> str:
     key = series_method(study.view)
-    with heavy_turn():
-        return latex.series_document(study, study.view.reactor.methods[key].label, series_lines(study.view.case, key))
+    return latex.series_document(study, study.view.reactor.methods[key].label, series_lines(study.view.case, key))
 
 
 def _coefficients_file(study: Study) -> Any:
-    with heavy_turn():
-        return data.coefficient_columns(study, series_method(study.view))
+    return data.coefficient_columns(study, series_method(study.view))
 
 
 FILES: dict[str, Callable[[Study], Any]] = {

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from dashboard.exports.files import Downloads
 from dashboard.figures.figure import Figure
 from dashboard.links.fields import Field, Pin
-from dashboard.links.looks import HiddenCurves, Zooms
+from dashboard.links.looks import HIDE, ZOOM, HiddenCurves, Zooms
 from dashboard.links.query import Pairs, query_of
 from dashboard.links.view import PINS, Schema, View
 from dashboard.results.study import Study
@@ -139,6 +139,12 @@ class Page:
     @cached_property
     def downloads(self) -> Downloads:
         return Downloads(self.figures, self.files, lambda study: self.headline(study).basis)
+
+    @cached_property
+    def unmapped(self) -> tuple[str, ...]:
+        """The keys on which the map does not depend."""
+        own = (key for item in self.items.values() if isinstance(item, Controls) for key in item.keys)
+        return "tab", *PINS, ZOOM, HIDE, *self.live[0].controls, *own
 
     def tab(self, key: str) -> Tab:
         return next(tab for tab in self.tabs if tab.key == key)

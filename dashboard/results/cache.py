@@ -4,7 +4,8 @@ import hashlib
 import logging
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
@@ -84,8 +85,20 @@ def recall(key: object) -> Any:
     return _attempt(key, lambda store, name: store.get(name))
 
 
-def keep(key: object, value: object) -> None:
-    _attempt(key, lambda store, name: store.set(name, value))
+def keep(key: object, value: object) -> bool:
+    """Whether it was kept."""
+    return bool(_attempt(key, lambda store, name: store.set(name, value)))
+
+
+@contextmanager
+def claimed(key: object, seconds: int) -> Iterator[bool]:
+    """Whether this work is ours to do, and not another worker's. A claim lapses, in case its holder dies."""
+    ours = _attempt(("claim", key), lambda store, name: store.add(name, True, seconds)) is not False
+    try:
+        yield ours
+    finally:
+        if ours:
+            _attempt(("claim", key), lambda store, name: store.delete(name))
 
 
 def remember(key: object, compute: Callable[[], T]) -> T:

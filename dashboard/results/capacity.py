@@ -1,17 +1,26 @@
-"""Heavy work takes turns, so that it cannot starve the sliders."""
+"""Heavy work takes turns: short jobs first, each only once, and none for a user who has gone."""
 
+import heapq
+import os
+import signal
 import threading
+import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
+from itertools import count
+from typing import Any, TypeVar
 
-THREADS = 12  # in each worker
-# One runs and the rest wait, which leaves most of a worker's threads to the sliders.
-_PLACES = 4
-_PATIENCE_SECONDS = 3.0
+from dashboard.results.helper import Helper, HelperLost
 
-_changed = threading.Condition()
-_queue: deque[int] = deque()
+T = TypeVar("T")
+THREADS = 96  # in each worker; most of them only ever wait
+_PLACES = 64  # for heavy work, which leaves the other threads to the sliders
+_PATIENCE_SECONDS = 15.0
+# A job waits behind later ones for at most this long, however large it is. So none starves.
+_LONGEST_DEFERRAL = 3.0
+_CROWD, _CROWD_SECONDS = 16, 3.0  # more new jobs than one user makes in that time
 
 
 class Busy(Exception):
@@ -21,23 +30,93 @@ class Busy(Exception):
         super().__init__(message)
 
 
-@contextmanager
-def heavy_turn() -> Iterator[None]:
-    """Wait for this worker's one heavy slot, first come first served. A thread that has it may ask again."""
-    me = threading.get_ident()
-    with _changed:
-        nested = bool(_queue) and _queue[0] == me
-        if not nested:
-            if len(_queue) >= _PLACES:
+class Abandoned(Exception):
+    """Whoever asked for the work no longer waits for it."""
+
+
+class Turns:
+    def __init__(self) -> None:
+        self.helper: Helper | None = None  # without one, the work runs on the thread that asks for it
+        self.places_taken = 0
+        self._lock = threading.Lock()
+        self._queue: list[tuple[float, int, threading.Event]] = []
+        self._serial = count()
+        self._running = False
+        self._under_way: dict[Hashable, Future[Any]] = {}
+        self._arrivals: deque[float] = deque(maxlen=_CROWD)
+
+    @property
+    def is_crowded(self) -> bool:
+        return len(self._arrivals) == _CROWD and time.monotonic() - self._arrivals[0] < _CROWD_SECONDS
+
+    @contextmanager
+    def _turn(self, cost: float) -> Iterator[None]:
+        entry = (time.monotonic() + min(cost, _LONGEST_DEFERRAL), next(self._serial), threading.Event())
+        with self._lock:
+            if self._running:
+                heapq.heappush(self._queue, entry)
+            else:
+                self._running = True
+                entry[2].set()
+        if not entry[2].wait(_PATIENCE_SECONDS):
+            with self._lock:
+                if not entry[2].is_set():
+                    self._queue.remove(entry)
+                    heapq.heapify(self._queue)
+                    raise Busy
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._running = bool(self._queue)
+                if self._queue:
+                    heapq.heappop(self._queue)[2].set()
+
+    def _done(self, work: Callable[..., T], arguments: tuple[Any, ...], cost: float, is_gone: Callable[[], bool]) -> T:
+        with self._turn(cost):
+            if is_gone():
+                raise Abandoned
+            if self.helper is None:
+                return work(*arguments)
+            try:
+                return self.helper.run(work, *arguments)
+            except HelperLost:
+                # A process with threads cannot fork safely, so the worker leaves, and gunicorn starts a new pair.
+                os.kill(os.getpid(), signal.SIGTERM)
+                raise Busy from None
+
+    def take(
+        self,
+        work: Callable[..., T],
+        *arguments: Any,
+        cost: float = 0.0,
+        key: Hashable = None,
+        is_gone: Callable[[], bool] = lambda: False,
+    ) -> T:
+        """`cost` is about how many seconds the job still needs. Calls with one `key` at one time share a result."""
+        key, own = object() if key is None else key, Future[T]()
+        with self._lock:
+            if self.places_taken >= _PLACES:
                 raise Busy
-            _queue.append(me)
-            if not _changed.wait_for(lambda: _queue[0] == me, _PATIENCE_SECONDS):
-                _queue.remove(me)
-                raise Busy
-    try:
-        yield
-    finally:
-        if not nested:
-            with _changed:
-                _queue.popleft()
-                _changed.notify_all()
+            self.places_taken += 1
+            if not cost:
+                self._arrivals.append(time.monotonic())
+        try:
+            while (first := self._under_way.setdefault(key, own)) is not own:
+                if not isinstance(first.exception(), Abandoned):
+                    return first.result()
+            try:
+                result = self._done(work, arguments, cost, is_gone)
+            except BaseException as error:
+                del self._under_way[key]
+                own.set_exception(error)
+                raise
+            del self._under_way[key]
+            own.set_result(result)
+            return result
+        finally:
+            with self._lock:
+                self.places_taken -= 1
+
+
+TURNS = Turns()

@@ -7,6 +7,7 @@ unpickles whatever a damaged file holds.
 import os
 import pickle
 import tempfile
+import time
 import zlib
 from contextlib import suppress
 from pathlib import Path
@@ -64,6 +65,23 @@ class FolderCache(BaseCache):
         except OSError:
             Path(partial).unlink(missing_ok=True)
             raise
+        return True
+
+    def add(self, key: str, value: Any, timeout: Any = None) -> bool:
+        """Only whether the key is taken is kept, and not the value."""
+        self._open_folder()
+        path = self.folder / f"{key}{_SUFFIX}"
+        with suppress(FileNotFoundError):
+            if abs(time.time() - path.stat().st_mtime) > timeout:
+                path.unlink()
+        try:
+            path.touch(0o600, exist_ok=False)
+        except FileExistsError:
+            return False
+        return True
+
+    def delete(self, key: str) -> bool:
+        (self.folder / f"{key}{_SUFFIX}").unlink(missing_ok=True)
         return True
 
     def _trim(self) -> None:

@@ -1,8 +1,10 @@
 """Put the application together."""
 
 import logging
+import mimetypes
 import os
-from importlib import metadata, resources
+import re
+from importlib import resources
 from typing import Any
 
 import dash
@@ -23,7 +25,9 @@ class _Atlas(dash.Dash):
 
     def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
         # Dash's router would set the title, but only once the scripts have run.
-        return super().interpolate_index(**parts | {"title": (registry.requested() or {}).get("title", self.title)})
+        parts["title"] = (registry.requested() or {}).get("title", self.title)
+        # Dash marks an asset with its date, and some hosts give every build the same one.
+        return re.sub(r'\?m=[\d.]+"', f'?{assets_version()}"', super().interpolate_index(**parts))
 
 
 def _register_callbacks(app: dash.Dash) -> None:
@@ -35,6 +39,9 @@ def _register_callbacks(app: dash.Dash) -> None:
 def create_app(settings: Settings | None = None) -> dash.Dash:
     settings = settings or Settings.from_environment()
     logging.basicConfig(format="%(asctime)s [%(process)d] %(levelname)s %(message)s")
+    # Windows may have others in its registry, and a browser that is told not to guess would then refuse the files.
+    for ending, kind in {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}.items():
+        mimetypes.add_type(kind, ending)
     # Dash's own variables for a prefix work too, and it refuses to be told twice.
     dash_knows = any(os.environ.get(f"DASH_{name}") for name in ("URL_BASE_PATHNAME", "REQUESTS_PATHNAME_PREFIX"))
     app = _Atlas(
@@ -56,13 +63,14 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
     server.debug = False
     public, routed = app.config.requests_pathname_prefix, app.config.routes_pathname_prefix
     registry.register_pages()
-    app.index_string = document(public, assets_version(), metadata.version("plotly"))
+    app.index_string = document(public, assets_version())
     app.layout = frame  # a function, since Dash takes an empty component for no layout
     _register_callbacks(app)
     server.register_blueprint(api.blueprint(settings, public), url_prefix=routed.rstrip("/"))
 
     @server.get(f"{routed}vendor/plotly.min.js")
     def plotly_script() -> flask.Response:
+        """The whole of Plotly. Our own pages load a part of it, from the assets."""
         return flask.send_file(str(resources.files("plotly") / "package_data" / "plotly.min.js"))
 
     @server.after_request

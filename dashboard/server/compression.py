@@ -4,6 +4,10 @@ import flask
 from flask_compress import Compress
 
 _KEPT_PATHS = ("/vendor/", "/_dash-component-suites/")
+_TEXTS = [
+    "application/javascript", "application/json", "image/svg+xml", "text/css", "text/csv", "text/html",
+    "text/javascript", "text/plain", "text/x-python", "text/x-tex",
+]  # fmt: skip
 _MOST_KEPT = 200
 
 
@@ -22,24 +26,28 @@ class _Libraries:
 
 
 def _key(request: flask.Request) -> str:
-    is_library = any(part in request.path for part in _KEPT_PATHS) and request.method == "GET"
-    return request.path if is_library and "Range" not in request.headers else ""
+    return request.path if any(part in request.path for part in _KEPT_PATHS) and request.method == "GET" else ""
 
 
 def install(server: flask.Flask) -> None:
+    # All of it before `init_app`, which copies its settings.
     server.config.update(
         COMPRESS_ALGORITHM=["zstd", "gzip"],
         COMPRESS_LEVEL=3,
+        COMPRESS_MIMETYPES=_TEXTS,
         COMPRESS_CACHE_BACKEND=_Libraries,
         COMPRESS_CACHE_KEY=_key,
+        COMPRESS_REGISTER=False,
     )
-    Compress(server)
-    server.config["COMPRESS_MIMETYPES"] = [*server.config["COMPRESS_MIMETYPES"], "text/csv"]
+    compressor = Compress(server)
 
     @server.after_request
-    def read_files(response: flask.Response) -> flask.Response:
-        # Runs before the compressor, which would stream a file afresh each time, and not with gzip.
+    def compress(response: flask.Response) -> flask.Response:
+        # A range counts bytes of the file as it is.
+        if response.status_code == 206:
+            return response
+        # The compressor would stream a file afresh each time, and not with gzip.
         if response.direct_passthrough and response.status_code == 200:
             response.direct_passthrough = False
             response.make_sequence()
-        return response
+        return compressor.after_request(response)

@@ -1,6 +1,8 @@
 """What applies to every request: tidy paths, size limits, plain errors, security headers and the log."""
 
 import logging
+import selectors
+import socket
 import time
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -10,15 +12,16 @@ import dash
 import flask
 from werkzeug.exceptions import HTTPException
 
+from dashboard.layout.assets import assets_version
 from dashboard.links.query import tidy_path
-from dashboard.results.capacity import Busy
+from dashboard.results.capacity import Abandoned, Busy
 from dashboard.settings import MAX_REQUEST_BYTES, Settings
 from solvers.model.parameters import InputError
 from solvers.support.deadline import TimeLimit
 
 FAILED = "Something went wrong on the server, and its log has the details."
 _log = logging.getLogger("reactor_atlas")
-_STATIC = ("assets/", "vendor/", "_dash-component-suites/")
+_STATIC = ("assets/", "_dash-component-suites/")
 
 
 def tidy_paths(application: Callable[..., Any], public: str, routed: str) -> Callable[..., Iterable[bytes]]:
@@ -39,6 +42,19 @@ def link_of_request(public: str, routed: str) -> str:
     request = flask.request
     own = f"{request.path.removeprefix(routed)}?{request.query_string.decode(errors='replace')}".rstrip("?")
     return quote(public + flask.g.get("address", own), safe="/?&=%,:;+'()*", errors="replace")
+
+
+def is_gone() -> bool:
+    """Whether the client has closed its connection, as a page does for work that its user has moved past."""
+    connection = flask.request.environ.get("gunicorn.socket") if flask.has_request_context() else None
+    if type(connection) is not socket.socket:  # one with TLS cannot be peeked at
+        return False
+    with selectors.DefaultSelector() as selector:
+        selector.register(connection, selectors.EVENT_READ)
+        try:
+            return bool(selector.select(0)) and not connection.recv(1, socket.MSG_PEEK)
+        except OSError:
+            return True
 
 
 def _error(message: str, status: int) -> flask.Response:
@@ -70,7 +86,7 @@ def install(app: dash.Dash, settings: Settings) -> None:
     def explain(error: Exception) -> flask.Response:
         if isinstance(error, HTTPException):
             return _error(error.description or error.name, error.code or 500)
-        for kind, status in ((InputError, 400), (TimeLimit, 422), (Busy, 503)):
+        for kind, status in ((InputError, 400), (TimeLimit, 422), (Busy, 503), (Abandoned, 499)):
             if isinstance(error, kind):
                 return _error(str(error), status)
         flask.g.failure = error
@@ -85,9 +101,10 @@ def install(app: dash.Dash, settings: Settings) -> None:
         headers["Referrer-Policy"] = "no-referrer"
         if not request.path.removeprefix(routed).startswith(_STATIC):
             headers["Cache-Control"] = "no-cache"
-        elif request.query_string and response.status_code == 200:
-            # The query is the file's version.
+        elif request.query_string.decode(errors="replace") == assets_version() and response.status_code == 200:
             headers["Cache-Control"] = "public, max-age=31536000, immutable"
+        elif "/assets/" in request.path:
+            headers["Cache-Control"] = "no-cache"
         seconds = time.perf_counter() - flask.g.get("started", time.perf_counter())
         if failure := flask.g.get("failure"):
             _log.error("failed after %.2f s: %s", seconds, link_of_request(public, routed), exc_info=failure)

@@ -1,11 +1,13 @@
 """Gunicorn's settings, for the Procfile and for `reactor-atlas serve`."""
 
 import os
+from typing import Any
 
 # Before NumPy loads: the matrices here are tiny, and idle BLAS threads would take the sliders' cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from dashboard.results.capacity import THREADS
+from dashboard.results.capacity import THREADS, TURNS
+from dashboard.results.helper import Helper
 from dashboard.settings import Settings
 
 workers = Settings.from_environment().workers
@@ -18,3 +20,16 @@ limit_request_line = 0
 keepalive = 5
 graceful_timeout = 5
 control_socket_disable = True
+
+
+def post_worker_init(worker: Any) -> None:
+    """The worker has no threads yet, so it can still fork."""
+    from dashboard.server.preparation import prepare_meanwhile
+
+    def in_helper() -> None:
+        for listener in worker.sockets:
+            os.close(listener.fileno())
+        worker.wsgi.app_context().push()
+
+    TURNS.helper = Helper(in_helper)
+    prepare_meanwhile(worker.wsgi)

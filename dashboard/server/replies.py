@@ -5,40 +5,30 @@ a button's work and `report` what only a printed page shows.
 They are separate so that slow work never holds up the curves.
 """
 
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import nullcontext, suppress
+from collections.abc import Iterator
 
 import dash
 import flask
 
 from dashboard.exports.files import request_fields
-from dashboard.figures.chart import Chart
-from dashboard.figures.figure import Figure
 from dashboard.figures.style import DARK
-from dashboard.figures.to_plotly import colour_bar, legend_entry, to_plotly
 from dashboard.layout.controls import control_slots, slider_scales
 from dashboard.layout.home import home
 from dashboard.layout.workbench import workbench
-from dashboard.links.looks import HIDE, ZOOM
-from dashboard.links.options import SHARED_AXES
 from dashboard.links.reading import Reading, read_link, read_pairs
 from dashboard.links.view import EQUATIONS, PINS, View, dependents
 from dashboard.pages.catalogue import PAGES
-from dashboard.pages.page import COMPARE, Action, Controls, Item, Page, Text
+from dashboard.pages.page import Page
 from dashboard.results import cache
-from dashboard.results.capacity import Busy, heavy_turn
-from dashboard.results.study import NotReady, Study
+from dashboard.results.capacity import Abandoned, Busy
 from dashboard.server.channel import Json
 from dashboard.server.guards import FAILED
-from dashboard.server.messages import DrawnFigure, Reply, Spec, State
+from dashboard.server.messages import Reply, Spec, State
+from dashboard.server.results import results
 from dashboard.settings import MAX_LINK_LENGTH
-from dashboard.text import markdown
 from dashboard.text.messages import on_screen
-from dashboard.text.symbols import as_text, assignments
 from solvers.model.parameters import Choice, InputError
 from solvers.support.deadline import TimeLimit, time_limit
-from solvers.support.words import sentence_case
 
 _MOST_FIELDS = 400
 
@@ -87,47 +77,12 @@ def _browser_spec(page: Page, reading: Reading) -> Spec:
         "state": _browser_state(page, reading),
         "sliders": slider_scales(view),
         "dependents": dependents(view),
-        "unmapped": [
-            "tab",
-            *PINS,
-            ZOOM,
-            HIDE,
-            SHARED_AXES.key,
-            *(key for i in page.items.values() if isinstance(i, Controls) for key in i.keys),
-        ],
+        "unmapped": list(page.unmapped),
         "pins": list(PINS),
         "heavyTabs": [tab.key for tab in page.tabs if tab.heavy],
         "heavy": page.heavy,
         "dark": DARK,
     }
-
-
-def _drawn(chart: Chart) -> DrawnFigure:
-    heat = chart.panels[0].heat
-    return {
-        "plot": to_plotly(chart),
-        # A Greek capital is another symbol.
-        "title": sentence_case(chart.title) if re.match("[a-z]{3}|a ", chart.title) else chart.title,
-        "keys": [legend_entry(key, key.tag in chart.hidden) for key in chart.keys],
-        "bar": colour_bar(heat) if heat else None,
-        "message": chart.message,
-        "finding": chart.finding,
-        "about": as_text(f"{chart.full_title}. {chart.about}"),
-    }
-
-
-def _built(study: Study, items: Sequence[Item]) -> Reply:
-    return {
-        "figures": {item.name: _drawn(item.chart(study)) for item in items if isinstance(item, Figure)},
-        "blocks": {item.name: item.build(study) for item in items if isinstance(item, Text)},
-    }
-
-
-def _parameter_report(study: Study) -> str:
-    view = study.view
-    typed = ["\n".join(f"    {line}" for line in view[EQUATIONS].splitlines())] if EQUATIONS in view.fields else []
-    values = (markdown.plain(as_text(each)) for each in assignments(view.case, list(view.reactor.fields)))
-    return markdown.paragraphs(*typed, f"**Parameters:** {'; '.join(values)}.")
 
 
 def _edited(page: Page, request: Json, before: View) -> Reading:
@@ -141,29 +96,6 @@ def _edited(page: Page, request: Json, before: View) -> Reading:
     if sum(len(text) for _, text in pairs) > 4 * MAX_LINK_LENGTH:
         raise InputError("texts", f"The boxes hold too much text. Allowed: {4 * MAX_LINK_LENGTH} characters in all.")
     return read_pairs(page.schema, pairs, before)
-
-
-def _results(channel: str, page: Page, request: Json, study: Study) -> Reply:
-    if channel == "main":
-        headline = page.headline(study)
-        offers = [{"label": label, "changes": dict(changes)} for label, changes in headline.offers]
-        live = page.live if study.view["tab"] == COMPARE else ()
-        return {"headline": headline._asdict() | {"offers": offers}, **_built(study, live)}
-    if channel == "report":
-        return _built(study, [Text("report-head", _parameter_report), Text("report-table", page.table)])
-    if channel == "map":
-        with heavy_turn():
-            return _built(study, [page.map])
-    if channel == "tab":
-        tab = page.tab(study.view["tab"])
-        # A heavy page's light tabs only draw what is already solved, and playing them must not wait for the map.
-        with nullcontext() if page.heavy and not tab.heavy else heavy_turn():
-            return _built(study, () if tab.key == COMPARE else tab.items)
-    if isinstance(action := page.items.get(_text(request, "name")), Action):
-        with heavy_turn():
-            changes, outcome = action.run(study)
-        return {"link": study.view.changed(**changes).query, "outcome": outcome}
-    return {}
 
 
 def page_layout(page: Page, query: str) -> Reply:
@@ -191,11 +123,7 @@ def _parts(channel: str, request: Json, seconds: float) -> Iterator[Reply]:
         yield {"state": _browser_state(page, reading)}
     if view.reactor.identity != before.view.reactor.identity:
         yield {"controls": control_slots(page, reading), "sliders": slider_scales(view)}
-    study = Study(view, seconds=seconds, stepwise=True, resume=_text(request, "resume"))
-    with suppress(NotReady):
-        yield _results(channel, page, request, study)
-    if study.unfinished:
-        yield {"unfinished": study.unfinished._asdict()}
+    yield results(channel, page, view, seconds, _text(request, "resume"), _text(request, "name"))
 
 
 def answer(channel: str, request: Json, seconds: float) -> Reply:
@@ -207,6 +135,8 @@ def answer(channel: str, request: Json, seconds: float) -> Reply:
                 reply |= part
     except Busy as busy:
         reply["busy"] = str(busy)
+    except Abandoned:
+        pass
     except (InputError, TimeLimit) as refusal:
         reply["failed"] = flask.g.refusal = str(refusal)
     except Exception as error:

@@ -87,13 +87,13 @@ class Progress:
         return int(np.minimum(self.statuses, Status.OK).sum())
 
 
-def advance(job: Job, progress: Progress, seconds: float) -> None:
-    """Solve cells for about this long, the cheap ones first. At least one step is made."""
+def advance(job: Job, progress: Progress, seconds: float, first: int = 4) -> None:
+    """Solve cells for about this long, the cheap ones first. At least one step is made, of `first` ordinary cells."""
     deadline, order = time.perf_counter() + seconds, job.grid.in_tiles(np.arange(job.size))
     for effort in (Status.PENDING, Status.STIFF, Status.VERY_STIFF):
         waiting = order[progress.statuses[order] == effort]
         largest = (job.chunk, job.chunk, 1)[effort]
-        count = min(largest, 1 if job.chunk < WIDTH else 4 if effort == Status.PENDING else WIDTH)
+        count = min(largest, 1 if job.chunk < WIDTH else first if effort == Status.PENDING else WIDTH)
         while waiting.size:
             started = time.perf_counter()
             cells, waiting = waiting[:count], waiting[count:]

@@ -12,6 +12,11 @@ _STILL_GROWING = 0.07
 
 def _fit(powers: Floats, logs: Floats, *more: Floats) -> tuple[float, float]:
     """(log of the radius, largest misfit) for log |c_k| = a - k log R + ..."""
+    if not more:
+        # A straight line needs no matrix, and most of the fits are of this kind.
+        across, up = powers - powers.sum() / len(powers), logs - logs.sum() / len(logs)
+        slope = -(across @ up) / (across @ across)
+        return float(slope), float(np.abs(up + slope * across).max())
     basis = np.column_stack([-powers, np.ones_like(powers), *more])
     solution = np.linalg.lstsq(basis, logs, rcond=None)[0]
     return float(solution[0]), float(np.abs(basis @ solution - logs).max())

@@ -12,7 +12,7 @@ from dashboard.figures.pins import parameters_with_pins, pin_keys
 from dashboard.links.options import grid_of
 from dashboard.pages.cycle.search import cycle_of
 from dashboard.results import cache
-from dashboard.results.capacity import heavy_turn
+from dashboard.results.cells import swept, swept_on_request
 from dashboard.results.study import Study
 from dashboard.text.symbols import axis_label, parameter_line
 from solvers.maps.cycle_cells import QUANTITY, CycleCells
@@ -130,11 +130,7 @@ def field_chart(study: Study) -> Chart:
 def start_up_chart(study: Study) -> Chart:
     view, cycle = study.view, cycle_of(study)
 
-    def cycled() -> Floats:
-        with heavy_turn():
-            return np.array(start_up_peaks(view.case.values, cycle))
-
-    peaks = cache.remember(("start-up", view.case.identity), cycled)
+    peaks = cache.remember(("start-up", view.case.identity), lambda: np.array(start_up_peaks(view.case.values, cycle)))
     x = Axis("number of reversals", (0.0, float(max(len(peaks) - 1, 1))), integer=True)
     stroke = Stroke(style.VERMILION, "solid", 1.4, marker="circle" if len(peaks) < 60 else None)
     lines = [
@@ -176,7 +172,7 @@ def one_way_chart(study: Study) -> Chart:
 
 
 def _map(study: Study, job: CycleCells) -> Chart:
-    progress, grid = study.swept(job), job.grid
+    progress, grid = (swept if job.quantity == "g_error" else swept_on_request)(study, job), job.grid
     values, statuses = progress.values.reshape(grid.shape), progress.statuses.reshape(grid.shape)
     x, y = sides(grid)
     is_error, what = job.quantity == "g_error", QUANTITY.options[job.quantity].lower()

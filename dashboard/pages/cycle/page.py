@@ -14,6 +14,7 @@ from dashboard.pages import common
 from dashboard.pages.cycle import figures
 from dashboard.pages.cycle.search import cycle_of
 from dashboard.pages.page import Controls, Headline, Page, Preset, Tab, Text
+from dashboard.results.cells import swept
 from dashboard.results.study import Study
 from dashboard.text import markdown
 from dashboard.text.brief import in_brief
@@ -95,14 +96,14 @@ def _curves_columns(study: Study) -> Columns:
 
 def _map_data(study: Study) -> dict[str, Any]:
     job = figures.cycle_cells(study)
-    return data.grid_data(job.grid, study.swept(job), "error" if job.quantity == "g_error" else "values") | {
+    return data.grid_data(job.grid, swept(study, job), "error" if job.quantity == "g_error" else "values") | {
         "output": job.quantity
     }
 
 
 def _map_columns(study: Study) -> Columns:
     job = figures.cycle_cells(study)
-    return cell_columns(job.grid, study.swept(job), job.quantity)
+    return cell_columns(job.grid, swept(study, job), job.quantity)
 
 
 def _tables(study: Study) -> list[Table]:
@@ -183,14 +184,13 @@ PAGE = Page(
     in_brief=_in_brief,
     solved_by=lambda _: "solved here by finite volumes",
     live=(
-        Figure("profiles", figures.reversal_chart, "The bed just after one reversal, and just before the next.", True),
-        Figure("field", figures.field_chart, "The colours span this case's own temperatures, however low.", True),
+        Figure("profiles", figures.reversal_chart, "The bed just after one reversal, and just before the next."),
+        Figure("field", figures.field_chart, "The colours span this case's own temperatures, however low."),
     ),
     map=Figure(
         "map",
         figures.map_chart,
         f"Each cell is a solve of its own, so the map is coarse. {common.MAP_HELP}",
-        stepwise=True,
         controls=("map_output", "map_x", "map_y"),
         more_controls=common.MAP_SETTINGS,
     ),
@@ -200,12 +200,11 @@ PAGE = Page(
             "Through the cycle, and start-up",
             (
                 Controls("phase-controls", ("phase",), play="phase"),
-                Figure("moment", figures.phase_chart, "Drag τ, or press Play.", True),
+                Figure("moment", figures.phase_chart, "Drag τ, or press Play."),
                 Figure(
                     "start-up",
                     figures.start_up_chart,
                     "Plain cycling, one half cycle after another, on the coarsest grid.",
-                    True,
                 ),
             ),
         ),
@@ -220,7 +219,6 @@ PAGE = Page(
                     "g-error",
                     figures.g_error_chart,
                     "The largest difference between the two. The first view's map offers it over any two parameters.",
-                    True,
                 ),
             ),
             heavy=True,

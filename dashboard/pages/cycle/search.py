@@ -5,14 +5,13 @@ from collections import OrderedDict, deque
 from collections.abc import Generator
 
 from dashboard.results import cache
-from dashboard.results.capacity import heavy_turn
-from dashboard.results.study import STEP_SECONDS, NotReady, Study, Unfinished
+from dashboard.results.study import Study
+from dashboard.results.unfinished import STEP_SECONDS, NotReady, Unfinished, token_for
 from solvers.reactors.case import Case
 from solvers.reference.cycle.cyclic import Cycle, is_neighbour, solved, solving
-from solvers.support.deadline import check_time
 
 _MOST_UNDER_WAY = 64
-# This worker's unfinished searches and recent solutions, touched only in a heavy turn. Another worker that is asked
+# This worker's unfinished searches and recent solutions, touched only by heavy work. Another worker that is asked
 # starts its own search, and whichever ends first fills the shared cache.
 _under_way: OrderedDict[str, Generator[tuple[float, str], None, Cycle]] = OrderedDict()
 _recent: deque[Cycle] = deque(maxlen=32)
@@ -33,22 +32,17 @@ def _step(case: Case) -> Cycle | Unfinished:
     _under_way[case.identity] = search
     if len(_under_way) > _MOST_UNDER_WAY:
         _under_way.popitem(last=False)
-    return Unfinished("", *progress)
+    return Unfinished(token_for(case.identity, 0.3), *progress)
 
 
 def _found(study: Study, case: Case) -> Cycle:
-    if study.seconds is None:
+    if not study.stepwise:
         return solved(case.values)
-    while (outcome := cache.recall(("cycle", case.identity))) is None:
-        check_time()
-        with heavy_turn():
-            outcome = _step(case)
-        if isinstance(outcome, Cycle):
-            cache.keep(("cycle", case.identity), outcome)
-            break
-        if study.stepwise:
+    if (outcome := cache.recall(("cycle", case.identity))) is None:
+        if isinstance(outcome := _step(case), Unfinished):
             study.unfinished = outcome
             raise NotReady
+        cache.keep(("cycle", case.identity), outcome)
     return outcome
 
 

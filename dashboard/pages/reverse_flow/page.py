@@ -10,7 +10,6 @@ from dashboard.figures.figure import Figure
 from dashboard.pages import common
 from dashboard.pages.page import Preset, Tab, Text
 from dashboard.pages.reverse_flow.figures import eps_chart, layer_chart
-from dashboard.results.capacity import heavy_turn
 from dashboard.results.study import Study
 from dashboard.text import markdown
 from dashboard.text.brief import in_brief
@@ -49,8 +48,7 @@ def _series_lines(order: int, written: int) -> list[str]:
 
 
 def _series_file(study: Study) -> str:
-    with heavy_turn():
-        return series_document(study, "corrected perturbation", _series_lines(study.view["order"], _WRITTEN_ORDER))
+    return series_document(study, "corrected perturbation", _series_lines(study.view["order"], _WRITTEN_ORDER))
 
 
 def _equations(study: Study) -> str:

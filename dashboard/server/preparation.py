@@ -1,0 +1,61 @@
+"""Fill the cache with each page's default view and presets, in the gaps between users' work."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import flask
+
+from dashboard.links.reading import read_link
+from dashboard.pages.catalogue import PAGES
+from dashboard.pages.page import COMPARE, Page
+from dashboard.results import cache
+from dashboard.results.capacity import Busy
+from dashboard.server.results import results
+from dashboard.settings import Settings
+
+_LAST_IN_TURN = 999.0
+_CLAIM_SECONDS = 120
+
+
+def _views() -> Iterator[tuple[Page, str, str]]:
+    """(page, query, channel): the pages as they open, and then their presets."""
+    opening = [(page, "") for page in PAGES.values()]
+    presets = [(page, page.opening(each)) for page in PAGES.values() for each in (*page.presets, *page.paper_figures)]
+    for page, query in [*opening, *sorted(presets, key=lambda each: not each[0].heavy)]:
+        own = "map" if read_link(page.schema, query).view["tab"] == COMPARE else "tab"
+        yield from ((page, query, channel) for channel in ("main", own))
+
+
+def prepare(seconds: float) -> None:
+    with cache.claimed("preparation", _CLAIM_SECONDS) as ours:
+        # Without a cache it would all be lost.
+        if not (ours and cache.keep("preparation", True)):
+            return
+        for page, query, channel in _views():
+            view = read_link(page.schema, query).strict()
+            left: dict[str, Any] = {"token": "", "pause": 0.0}
+            while left:
+                time.sleep(min(left["pause"], 0.1))
+                try:
+                    left = results(channel, page, view, seconds, left["token"], cost=_LAST_IN_TURN).get(
+                        "unfinished", {}
+                    )
+                except Busy:
+                    time.sleep(5)
+
+
+def prepare_meanwhile(server: flask.Flask) -> None:
+    settings = Settings.from_environment()
+
+    def run() -> None:
+        with server.app_context():
+            try:
+                prepare(settings.time_limit)
+            except Exception as error:
+                logging.getLogger("reactor_atlas").warning("The presets were not all prepared: %r", error)
+
+    if settings.prepare:
+        threading.Thread(target=run, daemon=True).start()

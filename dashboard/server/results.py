@@ -1,0 +1,108 @@
+"""The results for a view on one channel. All but the sliders' own are heavy work, and run in the worker's helper."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+from dashboard.figures.chart import Chart
+from dashboard.figures.figure import Figure
+from dashboard.figures.to_plotly import colour_bar, legend_entry, to_plotly
+from dashboard.links.reading import read_link
+from dashboard.links.view import EQUATIONS, View
+from dashboard.pages.catalogue import PAGES
+from dashboard.pages.page import COMPARE, Action, Item, Page, Text
+from dashboard.results import cache
+from dashboard.results.capacity import TURNS
+from dashboard.results.study import Study
+from dashboard.results.unfinished import NotReady, cost_in, state_in
+from dashboard.server.guards import is_gone
+from dashboard.server.messages import DrawnFigure, Reply
+from dashboard.text import markdown
+from dashboard.text.symbols import as_text, assignments
+from solvers.support.deadline import time_limit
+from solvers.support.words import sentence_case
+
+_CROWDED_PAUSE = 1.4  # seconds before a coarse map is refined: in a class, most users will have moved on by then
+
+
+def _drawn(chart: Chart) -> DrawnFigure:
+    heat = chart.panels[0].heat
+    return {
+        "plot": to_plotly(chart),
+        # A Greek capital is another symbol.
+        "title": sentence_case(chart.title) if re.match("[a-z]{3}|a ", chart.title) else chart.title,
+        "keys": [legend_entry(key, key.tag in chart.hidden) for key in chart.keys],
+        "bar": colour_bar(heat) if heat else None,
+        "message": chart.message,
+        "finding": chart.finding,
+        "about": as_text(f"{chart.full_title}. {chart.about}"),
+    }
+
+
+def _built(study: Study, items: Sequence[Item]) -> Reply:
+    return {
+        "figures": {item.name: _drawn(item.chart(study)) for item in items if isinstance(item, Figure)},
+        "blocks": {item.name: item.build(study) for item in items if isinstance(item, Text)},
+    }
+
+
+def _parameter_report(study: Study) -> str:
+    view = study.view
+    typed = ["\n".join(f"    {line}" for line in view[EQUATIONS].splitlines())] if EQUATIONS in view.fields else []
+    values = (markdown.plain(as_text(each)) for each in assignments(view.case, list(view.reactor.fields)))
+    return markdown.paragraphs(*typed, f"**Parameters:** {'; '.join(values)}.")
+
+
+def _results(channel: str, page: Page, study: Study, name: str) -> Reply:
+    tab = page.tab(study.view["tab"])
+    if channel == "main":
+        headline = page.headline(study)
+        offers = [{"label": label, "changes": dict(changes)} for label, changes in headline.offers]
+        return {
+            "headline": headline._asdict() | {"offers": offers},
+            **_built(study, page.live if tab.key == COMPARE else ()),
+        }
+    if channel == "map":
+        return _built(study, [page.map])
+    if channel == "tab":
+        return _built(study, () if tab.key == COMPARE else tab.items)
+    if channel == "report":
+        return _built(study, [Text("report-head", _parameter_report), Text("report-table", page.table)])
+    if isinstance(action := page.items.get(name), Action):
+        changes, outcome = action.run(study)
+        return {"link": study.view.changed(**changes).query, "outcome": outcome}
+    return {}
+
+
+def _step(channel: str, page: Page, view: View, resume: str = "", name: str = "") -> Reply:
+    study, reply = Study(view, stepwise=True, on_page=True, resume=resume), Reply()
+    with suppress(NotReady):
+        reply = _results(channel, page, study, name)
+    return reply | ({"unfinished": study.unfinished._asdict()} if study.unfinished else {})
+
+
+def _heavy_step(channel: str, key: str, query: str, name: str, resume: str, seconds: float) -> Reply:
+    with time_limit(seconds):
+        reply = _step(channel, PAGES[key], read_link(PAGES[key].schema, query).strict(), resume, name)
+    # Cells that came back from a browser are for that browser alone.
+    if "unfinished" not in reply and not state_in(resume):
+        cache.keep(("reply", channel, key, query, name), reply)
+    return reply
+
+
+def results(
+    channel: str, page: Page, view: View, seconds: float, resume: str = "", name: str = "", cost: float = 0
+) -> Reply:
+    if channel == "main" and not page.heavy:
+        return _step(channel, page, view)
+    if channel == "map":
+        view = view.changed(**{key: view.fields[key].default for key in page.unmapped if key in view.fields})
+    wanted = (channel, page.key, view.query, name)
+    if (reply := cache.recall(("reply", *wanted))) is not None:
+        return reply
+    is_slow = channel in ("action", "report") or (channel == "tab" and page.tab(view["tab"]).heavy)
+    cost = cost or cost_in(resume) or 0.5 * is_slow
+    reply = TURNS.take(_heavy_step, *wanted, resume, seconds, cost=cost, key=(*wanted, resume), is_gone=is_gone)
+    if not cost and "figures" in reply and reply.get("unfinished", {}).get("pause") and TURNS.is_crowded:
+        return reply | {"unfinished": reply["unfinished"] | {"pause": _CROWDED_PAUSE}}
+    return reply
