@@ -2,22 +2,6 @@
 // It also retries when the server is busy or away, and goes on with work that comes in steps.
 window.atlas ??= {};
 
-atlas.root = () => document.querySelector(".brand").getAttribute("href");
-
-atlas.SignedOut = class extends Error {
-  message = "Your sign-in has expired. Reload this page to sign in again; your values are in its address.";
-};
-
-// We never redirect or ask for a password, so such an answer is a proxy's, which wants the user to sign in.
-atlas.fetch = async (address, options = {}) => {
-  const response = await fetch(address, { ...options, redirect: "manual" });
-  const isLoginPage =
-    response.ok && response.headers.get("Content-Type")?.includes("html") && !address.includes(".html?");
-  if (response.type === "opaqueredirect" || [401, 403, 407].includes(response.status) || isLoginPage)
-    throw new atlas.SignedOut();
-  return response;
-};
-
 atlas.Channel = class {
   // `compose` gives the request at the moment of sending; `receive` takes each reply.
   constructor(name, compose, receive) {
@@ -58,33 +42,13 @@ atlas.Channel = class {
     const flight = { request: { ...this.compose(), resume: this.resume }, abort: new AbortController() };
     this.flight = flight;
     const patience = setTimeout(() => flight.abort.abort(), 90000);
-    const reply = await this.post(flight).catch((error) => error);
+    const reply = await atlas.post(this.name, flight.request, flight.abort.signal).catch((error) => error);
     clearTimeout(patience);
     if (this.flight !== flight) return;
     this.flight = null;
     if (reply instanceof atlas.SignedOut) atlas.display.notice("connection", reply.message);
     else if (reply instanceof Error) this.lost();
     else this.answered(reply, flight.request);
-  }
-
-  // The same request that Dash's renderer would make for this channel's callback. Going through the renderer adds
-  // about 50 ms to every step of a drag, and it does not say when a request has failed.
-  async post({ request: value, abort }) {
-    const [input, output] = [`${this.name}-request`, `${this.name}-reply`];
-    const response = await atlas.fetch(`${atlas.root()}_dash-update-component`, {
-      method: "POST",
-      headers: { "Content-Type": "application/json" },
-      signal: abort.signal,
-      body: JSON.stringify({
-        output: `${output}.data`,
-        outputs: { id: output, property: "data" },
-        inputs: [{ id: input, property: "data", value }],
-        changedPropIds: [`${input}.data`],
-      }),
-    });
-    // Sending the same again would not help.
-    if (response.status === 413) return { failed: "The boxes hold too much text." };
-    return (await response.json()).response[output].data;
   }
 
   retry(delay) {

@@ -1,10 +1,13 @@
 // Keeps each text box, its slider and the page's texts in step. The text is the truth; a slider only mirrors it.
+// Sliders are the browser's own: a step of Dash's goes through its store first, which costs more than the solving.
 window.atlas ??= {};
 
 atlas.controls = (() => {
   let scales = {};
-  // The last value that we saw in, or put into, each control. Anything else is the user's doing.
-  const seen = { field: new Map(), slider: new Map() };
+  // The last value that we saw in, or put into, each of Dash's controls. Anything else is the user's doing.
+  const seen = new Map();
+  const untold = new Map(); // texts that a slider has put into its box, and that Dash has yet to be told
+  let telling;
 
   const box = (key) => document.querySelector(`.control[data-key="${CSS.escape(key)}"]`);
   const asText = (value) => (Array.isArray(value) ? value.join(",") : (value ?? ""));
@@ -23,24 +26,48 @@ atlas.controls = (() => {
     return Math.min(Math.max(Math.round(place / step), first), last);
   }
 
-  function put(type, key, value) {
-    const known = seen[type];
-    if (!known.has(key) || asText(known.get(key)) === asText(value)) return;
-    if (Array.isArray(known.get(key))) value = value ? value.split(",") : [];
-    known.set(key, value);
-    dash_clientside.set_props({ type, key }, { value });
+  function put(key, text) {
+    untold.delete(key);
+    if (!seen.has(key) || asText(seen.get(key)) === text) return;
+    const value = Array.isArray(seen.get(key)) ? text.split(",").filter(Boolean) : text;
+    seen.set(key, value);
+    dash_clientside.set_props({ type: "field", key }, { value });
   }
 
-  // Dash's slider has no label of its own, and would announce its position rather than the value.
-  function describe(key, text) {
-    const thumb = box(key)?.querySelector("[role=slider]");
-    thumb?.setAttribute("aria-label", box(key).querySelector("label").textContent);
-    thumb?.setAttribute("aria-valuetext", text);
+  function tell() {
+    clearTimeout(telling);
+    for (const [key, text] of untold) put(key, text);
   }
+
+  function paint(slider, text) {
+    slider.style.setProperty("--share", (slider.value - slider.min) / (slider.max - slider.min));
+    slider.setAttribute("aria-valuetext", text);
+  }
+
+  function sliderOf(key) {
+    const place = box(key)?.querySelector(".slider");
+    if (!place) return null;
+    if (!place.firstChild) {
+      const slider = place.appendChild(Object.assign(document.createElement("input"), { type: "range" }));
+      slider.setAttribute("role", "slider");
+      slider.addEventListener("input", () => {
+        const own = slider.closest(".control").dataset.key;
+        const text = textAt(own, Number(slider.value));
+        untold.set(own, text);
+        atlas.view.edited(own, text, true);
+        box(own).querySelector("input[type=text]").value = text;
+        paint(slider, text);
+        clearTimeout(telling);
+        telling = setTimeout(tell, 400);
+      });
+    }
+    return place.firstChild;
+  }
+
+  // Before anything is typed into a box, Dash must know what it holds.
+  addEventListener("focusin", ({ target }) => target.type !== "range" && tell());
 
   return {
-    box,
-
     setScales(given) {
       scales = given;
     },
@@ -49,40 +76,42 @@ atlas.controls = (() => {
     expect(part) {
       for (const each of Array.isArray(part) ? part : []) this.expect(each);
       const { id, value, children } = part?.props ?? {};
-      seen[id?.type]?.set(id.key, value);
+      if (id?.type === "field") seen.set(id.key, value);
       if (children) this.expect(children);
     },
 
     // A typed model's controls may go.
     keepOnly(keys) {
-      for (const known of Object.values(seen))
-        for (const key of known.keys()) if (!keys.includes(key)) known.delete(key);
+      for (const key of seen.keys()) if (!keys.includes(key)) seen.delete(key);
     },
 
-    // The edits among the controls' current values, as [key, text, whether a slider made it].
+    // The edits among the controls' current values, as [key, text].
     edits(inputs) {
       const found = [];
       for (const { id, value } of inputs.flat()) {
-        const known = seen[id.type];
-        const edited = known.has(id.key) && asText(known.get(id.key)) !== asText(value);
-        known.set(id.key, value);
-        if (edited)
-          found.push([id.key, id.type === "slider" ? textAt(id.key, value) : asText(value), id.type === "slider"]);
+        if (seen.has(id.key) && asText(seen.get(id.key)) !== asText(value)) found.push([id.key, asText(value)]);
+        seen.set(id.key, value);
       }
       return found;
     },
 
-    showText: (key, text) => put("field", key, text),
-
-    showValue(key, text) {
-      if (!scales[key]) return;
-      // Several positions may round to one text; the thumb then stays where the user has it.
-      if (seen.slider.has(key) && textAt(key, seen.slider.get(key)) !== text) put("slider", key, positionOf(key, text));
-      describe(key, text);
+    showText(key, text) {
+      if (untold.get(key) === text) return;
+      if (untold.has(key)) box(key).querySelector("input[type=text]").value = text;
+      put(key, text);
     },
 
-    describeAll(texts) {
-      for (const key in scales) describe(key, texts[key]);
+    showValue(key, text) {
+      const slider = scales[key] && sliderOf(key);
+      const state = JSON.stringify([key, text, scales[key]]);
+      if (!slider || (slider.dataset.state === state && slider.getAttribute("aria-valuetext") === text)) return;
+      const isNew = Number(slider.min) !== scales[key].first || Number(slider.max) !== scales[key].last;
+      Object.assign(slider, { min: scales[key].first, max: scales[key].last });
+      slider.dataset.state = state;
+      slider.setAttribute("aria-label", box(key).querySelector("label").textContent);
+      // Several positions may round to one text; the thumb then stays where the user has it.
+      if (isNew || textAt(key, Number(slider.value)) !== text) slider.value = positionOf(key, text);
+      paint(slider, text);
     },
 
     nextText(key, text) {

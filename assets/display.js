@@ -7,7 +7,18 @@ atlas.display = (() => {
   const blocks = new Map();
   const written = new WeakMap();
   let blocksMade = 0;
-  let toastTimer;
+  let blocksPending = 0;
+  let toastTimer, markdownLoaded;
+
+  // Dash's core components, which are loaded only when a view has text.
+  function markdown() {
+    const load = (src) =>
+      new Promise((onload) =>
+        document.head.append(Object.assign(document.createElement("script"), { src, onload, async: false })),
+      );
+    markdownLoaded ??= Promise.all([...byId("later").content.children].map((each) => load(each.getAttribute("src"))));
+    return markdownLoaded;
+  }
 
   const plain = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
 
@@ -50,6 +61,10 @@ atlas.display = (() => {
     rich,
     made,
     withQuotes,
+
+    get idle() {
+      return blocksPending === 0;
+    },
 
     notice(name, text) {
       if ((notices.get(name) ?? "") === text) return;
@@ -113,8 +128,11 @@ atlas.display = (() => {
       setTimeout(() => place.style.removeProperty("min-height"), 400);
       const id = `markdown-${++blocksMade}`;
       const props = { id, children: text, mathjax: text.includes("$") && name !== "report-head" };
-      dash_clientside.set_props(`text-${name}`, {
-        children: [{ namespace: "dash_core_components", type: "Markdown", props }],
+      const children = [{ namespace: "dash_core_components", type: "Markdown", props }];
+      blocksPending++;
+      markdown().then(() => {
+        dash_clientside.set_props(`text-${name}`, { children });
+        blocksPending--;
       });
       return place;
     },

@@ -4,9 +4,12 @@ window.atlas ??= {};
 atlas.figures = (() => {
   const drawn = new Map(); // by plot: its figure as text, and its room
   const waiting = new Set();
+  const nudged = new Set();
   const PRINT = { width: 420, height: 300 };
   const config = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
   let darkColours = {};
+  let revision = 0;
+  let pause;
   let drawing = false;
   let printing = false;
 
@@ -21,6 +24,8 @@ atlas.figures = (() => {
     const frame = plot.closest("figure");
     atlas.frames.fill(frame, content);
     const { data, layout } = content.plot;
+    state.shape = atlas.nudge.shapeOf(content.plot);
+    nudged.delete(plot);
     frame.classList.toggle("clickable", Boolean(layout.meta.click));
     frame.style.setProperty("--panels", layout.meta.panels.length);
     const [width, height] = printing ? [PRINT.width, PRINT.height] : [plot.clientWidth, plot.clientHeight];
@@ -31,12 +36,16 @@ atlas.figures = (() => {
     const { fontFamily, fontSize } = getComputedStyle(plot);
     atlas.fit(layout, width, height, { family: fontFamily, size: Number.parseFloat(fontSize) });
     const isNew = !plot.layout;
+    // Plotly would skip a figure equal to the last that it drew, although its lines have been moved since.
+    layout.datarevision = ++revision;
+    atlas.nudge.undo(plot);
     Plotly.react(plot, data, layout, config);
     if (isNew) atlas.pointer.listen(plot);
   }
 
   // One figure a frame, so that the first is seen while the others are drawn. In a drag, those out of sight wait.
   function drawNext() {
+    if (!window.Plotly) return;
     const inSight = (plot) => {
       const { top, bottom } = plot.getBoundingClientRect();
       return top < innerHeight - 40 && bottom > 0;
@@ -61,6 +70,19 @@ atlas.figures = (() => {
     atlas.figures.catchUp();
   }
 
+  function nudge(plot) {
+    const state = drawn.get(plot);
+    const content = themed(state.text);
+    if (!plot.layout || waiting.has(plot) || !atlas.nudge.to(plot, state.shape, content.plot)) return false;
+    atlas.frames.fill(plot.closest("figure"), content);
+    nudged.add(plot);
+    clearTimeout(pause);
+    pause = setTimeout(() => {
+      for (const each of nudged) redraw(each);
+    }, 250);
+    return true;
+  }
+
   const resizes = new ResizeObserver((entries) => {
     for (const { target: plot } of entries) {
       const { size } = drawn.get(plot);
@@ -71,9 +93,11 @@ atlas.figures = (() => {
 
   function setPrinting(value) {
     printing = value;
-    for (const plot of drawn.keys()) draw(plot);
+    for (const plot of window.Plotly ? drawn.keys() : []) draw(plot);
   }
 
+  // Plotly loads beside Dash, and may come later.
+  addEventListener("DOMContentLoaded", () => atlas.figures.catchUp());
   addEventListener("themechange", () => setPrinting(printing));
   addEventListener("scroll", () => atlas.figures.catchUp(), { passive: true, capture: true });
   addEventListener("beforeprint", () => setPrinting(true));
@@ -95,7 +119,7 @@ atlas.figures = (() => {
       const text = JSON.stringify(content);
       if (text !== drawn.get(plot).text) {
         drawn.get(plot).text = text;
-        redraw(plot);
+        if (!(atlas.view.isSliding && nudge(plot))) redraw(plot);
       }
       return plot;
     },
@@ -103,7 +127,7 @@ atlas.figures = (() => {
     catchUp: () => drawing || drawNext(),
 
     get idle() {
-      return waiting.size === 0;
+      return waiting.size + nudged.size === 0;
     },
   };
 })();

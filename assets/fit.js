@@ -6,7 +6,10 @@ atlas.fit = (() => {
   const widthOf = (html) => pen.measureText(html.replace(/<[^>]+>/g, "")).width;
 
   // A label is "symbol, meaning". Its meaning goes where there is no room for it.
-  const shortened = (label, room) => (widthOf(label) <= room ? label : label.split(",")[0]);
+  function shortened(label, room) {
+    const forms = [label, label.replace(/^largest /, ""), label.replace(/^.* error$/, "error")];
+    return forms.find((form) => widthOf(form) <= room) ?? forms.at(-1).split(",")[0];
+  }
 
   function bestColumns(count, width, height, gutter) {
     const room = (columns) => Math.min((width / columns - gutter) / 1.5, height / Math.ceil(count / columns));

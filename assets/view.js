@@ -7,6 +7,7 @@ atlas.view = (() => {
   let afterwards = {}; // what to do once the server has accepted the next view
   let refused = {};
   let dragging = false;
+  let sliding = false; // whether the last change came from a slider
   const { channels } = Object.assign(atlas, { channels: atlas.channels ?? {} });
 
   const path = () => `${atlas.root()}${spec.page}`;
@@ -27,6 +28,13 @@ atlas.view = (() => {
     document.getElementById("report-link").textContent = location.origin + address();
   }
 
+  // A slider is not pulled back to a value that the user has already left.
+  function showValues() {
+    for (const key in accepted)
+      if (texts[key] === accepted[key] || key in refused || !channels.main.wanted)
+        atlas.controls.showValue(key, accepted[key]);
+  }
+
   function accept(state, tookOver) {
     const isLatest = tookOver || !channels.main.wanted;
     const { newEntry, show, restore } = isLatest ? afterwards : {};
@@ -34,16 +42,14 @@ atlas.view = (() => {
     ({ query, accepted, pin: pinText } = state);
     refused = Object.fromEntries(Object.keys(state.problems).map((key) => [key, state.texts[key]]));
     if (newEntry || tookOver) writeAddress(newEntry);
-    else if (!afterwards.newEntry) addressTimer ??= setTimeout(writeAddress, dragging || atlas.work.playing ? 350 : 0);
+    else if (!afterwards.newEntry) addressTimer ??= setTimeout(writeAddress, sliding ? 350 : 0);
     if (isLatest) afterwards = {};
     if (tookOver) {
       texts = { ...state.texts };
       for (const key in texts) atlas.controls.showText(key, texts[key]);
       atlas.display.notice("link", state.notices.join("\n"));
     }
-    // A slider is not pulled back to a value that the user has already left.
-    for (const key in accepted)
-      if (texts[key] === state.texts[key] || !channels.main.wanted) atlas.controls.showValue(key, accepted[key]);
+    showValues();
     if (isLatest) atlas.display.tab(accepted.tab);
     atlas.display.subject(state);
     atlas.display.notice("problems", atlas.controls.showProblems(state.problems).join("\n"));
@@ -77,7 +83,9 @@ atlas.view = (() => {
   }
 
   return {
-    // `first` is the reply for the view in the address, if it is on its way already.
+    showValues,
+
+    // `first` holds the verdict and the curves, if they came with the page.
     start(given, first) {
       spec = given;
       const compose = () => ({ page: spec.page, query, ...(link === null ? { texts: { ...texts } } : { link }) });
@@ -102,6 +110,7 @@ atlas.view = (() => {
 
     // Change some values, as a user's edit or a click does.
     set(changes, then = {}) {
+      sliding = Boolean(then.bySlider);
       Object.assign(texts, changes);
       if (then.newEntry) afterwards = then;
       wantMain();
@@ -121,7 +130,10 @@ atlas.view = (() => {
         reset(other);
       }
       // Back undoes a typed or chosen value. A drag, or a pause in writing a model, is no step of its own.
-      this.set({ ...changes, ...atlas.looks.outdatedBy(key) }, { newEntry: !bySlider && key !== "equations" });
+      this.set(
+        { ...changes, ...atlas.looks.outdatedBy(key) },
+        { bySlider, newEntry: !bySlider && key !== "equations" },
+      );
     },
 
     // Take over a whole view.
@@ -130,6 +142,7 @@ atlas.view = (() => {
       if (addressTimer && then.newEntry) writeAddress(false);
       addressTimer = null;
       link = given;
+      sliding = false;
       afterwards = then;
       wantMain();
     },
@@ -177,6 +190,10 @@ atlas.view = (() => {
 
     textOf: (key) => texts[key] ?? "",
 
+    get isSliding() {
+      return sliding;
+    },
+
     get dragging() {
       return dragging;
     },
@@ -190,7 +207,11 @@ atlas.view = (() => {
     // Whether the page shows all that its controls ask for.
     get settled() {
       return (
-        Boolean(accepted) && !addressTimer && atlas.figures.idle && Object.values(channels).every((each) => each.idle)
+        Boolean(accepted) &&
+        !addressTimer &&
+        atlas.figures.idle &&
+        atlas.display.idle &&
+        Object.values(channels).every((each) => each.idle)
       );
     },
 

@@ -5,27 +5,25 @@ atlas.channels ??= {};
 window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
   atlas: {
     open() {
-      const root = atlas.root();
-      const page = decodeURIComponent(location.pathname.slice(root.length))
-        .replace(/[.,;:!/)\]>"' ]+$/, "")
-        .toLowerCase();
+      const { page, query } = atlas.early;
       document
-        .querySelector(`.masthead nav a[href="${root}${CSS.escape(page)}"]`)
+        .querySelector(`.masthead nav a[href="${atlas.root()}${CSS.escape(page)}"]`)
         ?.setAttribute("aria-current", "page");
-      const show = ({ children, spec, failed }) => {
-        dash_clientside.set_props("content", { children: children ?? failed });
+      const show = (reply) => {
+        dash_clientside.set_props("content", { children: reply.children ?? reply.failed });
         const whenThere = () =>
-          document.querySelector(".workbench") ? atlas.view.start(spec) : setTimeout(whenThere, 10);
-        if (!spec) return;
-        atlas.controls.expect(children);
+          document.querySelector(".workbench") ? atlas.view.start(reply.spec, reply) : setTimeout(whenThere, 4);
+        if (!reply.spec) return;
+        atlas.controls.expect(reply.children);
         whenThere();
       };
-      atlas.channels.page = new atlas.Channel("page", () => ({ page, query: location.search.slice(1) }), show);
-      atlas.channels.page.want();
+      atlas.channels.page = new atlas.Channel("page", () => ({ page, query }), show);
+      atlas.early.reply.then(show, () => atlas.channels.page.want());
     },
 
     changed() {
-      for (const edit of atlas.controls.edits(dash_clientside.callback_context.inputs_list)) atlas.view.edited(...edit);
+      for (const edit of atlas.controls.edits(dash_clientside.callback_context.inputs_list))
+        atlas.view.edited(...edit, false);
     },
   },
 });
@@ -93,15 +91,11 @@ window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
     atlas.view.openTab(document.activeElement.dataset.tab);
   });
 
-  addEventListener(
-    "pointerdown",
-    (event) => event.target.closest?.(".dash-slider-container") && atlas.view.setDragging(true),
-    true,
-  );
+  addEventListener("pointerdown", (event) => event.target.closest?.(".slider") && atlas.view.setDragging(true), true);
   for (const type of ["pointerup", "pointercancel", "keyup"])
     addEventListener(type, () => atlas.view.setDragging(false), true);
 
-  // Sliders and typeset text arrive later than the page does.
+  // A new model's controls and typeset text arrive later than the page does.
   let pending;
   new MutationObserver((changes) => {
     if (
@@ -113,7 +107,7 @@ window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
       return;
     clearTimeout(pending);
     pending = setTimeout(() => {
-      atlas.controls.describeAll(atlas.view.accepted);
+      atlas.view.showValues();
       atlas.display.makeScrollable();
     }, 30);
   }).observe(document.body, { childList: true, subtree: true });

@@ -21,7 +21,7 @@ atlas.work = (() => {
   function keepUp() {
     const { accepted, query, dragging } = atlas.view;
     const comparing = accepted.tab === "compare";
-    const paced = (heavy) => (!dragging ? [30, 30] : heavy ? [350, Infinity] : [120, 300]);
+    const paced = (heavy) => (!dragging ? [60, 60] : heavy ? [350, Infinity] : [120, 300]);
     const ownSlider = document.activeElement?.closest("[role=tabpanel]");
     const showsMap = comparing && mapInSight && !document.hidden;
     // A map that is under way goes on when it is scrolled past.
@@ -66,7 +66,8 @@ atlas.work = (() => {
   }
 
   function playOn() {
-    if (playing) atlas.view.set({ [playing]: atlas.controls.nextText(playing, atlas.view.accepted[playing]) });
+    if (playing)
+      atlas.view.set({ [playing]: atlas.controls.nextText(playing, atlas.view.accepted[playing]) }, { bySlider: true });
   }
 
   return {
@@ -102,10 +103,6 @@ atlas.work = (() => {
       for (const button of document.querySelectorAll("[data-action=play]"))
         button.textContent = playing ? "Pause" : "Play";
       playOn();
-    },
-
-    get playing() {
-      return playing;
     },
   };
 })();

@@ -31,14 +31,18 @@ _WATCH_FIRST = """const look = () => {
   afterFrame.port2.postMessage(null);
 };
 requestAnimationFrame(look);"""
-# A paint is timed after the frame that follows Plotly's drawing.
+# A paint is timed after the frame that follows a change to the main figure's lines.
 _WATCH = """() => {
   window.inputs = []; window.paints = [];
   addEventListener("keydown", (event) => inputs.push(event.timeStamp), true);
   const afterFrame = new MessageChannel();
   afterFrame.port1.onmessage = () => paints.push(performance.now());
-  document.querySelector("#figure-comparison .plot").on("plotly_afterplot", () =>
-    requestAnimationFrame(() => afterFrame.port2.postMessage(null)));
+  const lines = document.querySelector("#figure-comparison .plot");
+  const drawn = () => [...lines.querySelectorAll(".js-line")].map((line) => line.getAttribute("d")).join();
+  let last = drawn();
+  new MutationObserver(() => {
+    if (last !== (last = drawn())) requestAnimationFrame(() => afterFrame.port2.postMessage(null));
+  }).observe(lines, { subtree: true, childList: true, attributeFilter: ["d"] });
 }"""
 
 
@@ -83,8 +87,8 @@ def _first_figure(browser: Any, server: Server, name: str) -> float:
         page.goto(f"{server.address}/{name}?{key}={value * random.uniform(1, 1.1)!r}", wait_until="commit")
         _wait(page, "window.firstFigure")
         seconds = page.evaluate("firstFigure") / 1e3
-        _wait(page, _IDLE)
-        return float(seconds)
+    time.sleep(0.5)  # for the server to finish what the page had asked
+    return float(seconds)
 
 
 def _wait(page: Any, condition: str) -> None:
@@ -107,17 +111,19 @@ def _feel(browser: Any, server: Server, name: str) -> _Feel:
     page.evaluate(_WATCH)
     thumb = page.locator(f'.control[data-key="{SLIDERS[name][0]}"] [role=slider]')
     thumb.focus()
-    for count in range(1, 16):
+    for count in range(1, 12):
         page.keyboard.press("ArrowRight")
         time.sleep(0.3)
         _wait(page, f"paints.length >= {count} && {_IDLE}")
     lag = median(page.evaluate("() => inputs.map((time) => paints.find((paint) => paint > time) - time)")) / 1e3
-    place = thumb.bounding_box()
-    page.mouse.move(place["x"] + 8, place["y"] + 8)
+    # The first release has a thumb of its own. Ours is the browser's, which jumps to where its track is pressed.
+    box = thumb.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
     page.mouse.down()
     start = page.evaluate("() => performance.now()")
-    for step in range(1, 91):
-        page.mouse.move(place["x"] + 8 - step, place["y"] + 8)
+    for step in range(1, 41):
+        page.mouse.move(x - 2 * step, y)
         time.sleep(0.016)
     paints, end = page.evaluate("(start) => [paints.filter((paint) => paint > start).length, performance.now()]", start)
     page.close()

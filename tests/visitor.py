@@ -67,7 +67,8 @@ class Visitor:
         thumb = self.control(key).get_by_role("slider")
         thumb.scroll_into_view_if_needed()
         place = thumb.bounding_box()
-        x, y = place["x"] + place["width"] / 2, place["y"] + place["height"] / 2
+        share = thumb.evaluate("(slider) => (slider.value - slider.min) / (slider.max - slider.min)")
+        x, y = place["x"] + 7 + share * (place["width"] - 14), place["y"] + place["height"] / 2
         self.page.mouse.move(x, y)
         self.page.mouse.down()
         for step in range(1, 11):

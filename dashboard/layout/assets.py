@@ -16,3 +16,9 @@ def assets_version() -> str:
     """A digest of their contents, since some hosts give every file of every build the same date."""
     files = sorted(path for path in assets_folder().rglob("*") if path.is_file())
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:12]
+
+
+@cache
+def joined(ending: str) -> bytes:
+    """Our scripts or styles as one file, since a browser asks a server for only six at a time."""
+    return b"\n".join(path.read_bytes() for path in sorted(assets_folder().glob(f"*.{ending}")))

@@ -1,4 +1,4 @@
-"""A control for each kind of field. The text box holds the true value; the slider only mirrors it."""
+"""A control for each kind of field. The text box holds the true value; assets/controls.js adds its slider."""
 
 import json
 import math
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, TypedDict
 
 import dash_bootstrap_components as dbc
-from dash import dcc, html
+from dash import html
 
 from dashboard.figures.figure import Figure
 from dashboard.layout.parts import Component, button, data, with_subscripts
@@ -34,8 +34,8 @@ class SliderScale(TypedDict):
     valid: tuple[float, float]
 
 
-def field_id(key: str, kind: str = "field") -> dict[str, str]:
-    return {"type": kind, "key": key}
+def field_id(key: str) -> dict[str, str]:
+    return {"type": "field", "key": key}
 
 
 def dom_id(key: str) -> str:
@@ -55,21 +55,6 @@ def slider_scale(parameter: Parameter) -> SliderScale:
     return {"step": step, "log": parameter.log, "first": first, "last": last, "valid": parameter.valid}
 
 
-def _slider(parameter: Parameter, value: float) -> Component:
-    scale = slider_scale(parameter)
-    place = (math.log10(value) if value > 0 else -1e9) if parameter.log else value
-    return dcc.Slider(
-        id=field_id(parameter.key, "slider"),
-        min=scale["first"],
-        max=scale["last"],
-        step=1,
-        value=min(max(round(place / scale["step"]), scale["first"]), scale["last"]),
-        marks=None,
-        updatemode="drag",
-        allow_direct_input=False,
-    )
-
-
 def control(field: Field, reading: Reading) -> Component:
     key, view = field.key, reading.view
     text = reading.refused.get(key, view.texts[key])
@@ -86,7 +71,7 @@ def control(field: Field, reading: Reading) -> Component:
             name += [" ", html.Span("ours", className="whose")]
         whose = _WHOSE[field.source].format(field.text(field.default))
         label = html.Label(name, htmlFor=dom_id(key), title=f"{whose} Allowed: {field.allowed}.")
-        parts = [label, dbc.Input(**typed), _slider(field, view[key])]
+        parts = [label, dbc.Input(**typed), html.Div(className="slider")]
     elif isinstance(field, Several):
         options = [{"label": label, "value": value} for value, label in field.options.items()]
         ticks = dbc.Checklist(options, list(view[key]), id=field_id(key), inline=True)

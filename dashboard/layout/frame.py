@@ -9,13 +9,16 @@ from dashboard.layout.parts import Component
 
 # Plain links: each page is a document of its own, so the browser's back and forward need no help between them.
 _DOCUMENT = """<!DOCTYPE html>
-<html lang="en">
+<html lang="en" data-root="@root">
 <head>
 {%metas%}
 <title>{%title%}</title>
+<script src="@assets/early/requests.js?@version"></script>
 <link rel="icon" href="@assets/icon.svg?@version" type="image/svg+xml">
 <link rel="stylesheet" href="@assets/vendor/bootstrap.min.css?@version">
 {%css%}
+<link rel="stylesheet" href="@assets/all.css?@version">
+<script defer src="@assets/vendor/plotly.min.js?@version"></script>
 <script src="@assets/early/theme.js?@version"></script>
 </head>
 <body>
@@ -30,8 +33,8 @@ _DOCUMENT = """<!DOCTYPE html>
 <div id="toast" role="status"></div>
 <footer>
 {%config%}
-<script src="@assets/vendor/plotly-cartesian.min.js?@version"></script>
 {%scripts%}
+<script src="@assets/all.js?@version"></script>
 {%renderer%}
 </footer>
 </body>

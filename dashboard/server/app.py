@@ -3,7 +3,6 @@
 import logging
 import mimetypes
 import os
-import re
 from importlib import resources
 from typing import Any
 
@@ -11,12 +10,22 @@ import dash
 import flask
 from dash import ALL, ClientsideFunction, Input
 
-from dashboard.layout.assets import assets_folder, assets_version
+from dashboard.layout.assets import assets_folder, assets_version, joined
 from dashboard.layout.frame import document, frame
 from dashboard.results import cache
 from dashboard.server import api, channel, compression, guards, registry
 from dashboard.server.replies import answer
 from dashboard.settings import Settings
+
+
+def _fewer_scripts(scripts: str) -> str:
+    """No page has a data table, and Dash's polyfills only slow a browser that can run our own scripts.
+
+    Of its core components we use Markdown alone, so those wait in a template until there is such text.
+    """
+    tags = [tag for tag in scripts.splitlines() if "/deps/polyfill" not in tag and "/dash_table/" not in tag]
+    later = "".join(tag for tag in tags if "/dash/dcc/" in tag)
+    return "\n".join([*(tag for tag in tags if "/dash/dcc/" not in tag), f'<template id="later">{later}</template>'])
 
 
 class _Atlas(dash.Dash):
@@ -26,14 +35,14 @@ class _Atlas(dash.Dash):
     def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
         # Dash's router would set the title, but only once the scripts have run.
         parts["title"] = (registry.requested() or {}).get("title", self.title)
-        # Dash marks an asset with its date, and some hosts give every build the same one.
-        return re.sub(r'\?m=[\d.]+"', f'?{assets_version()}"', super().interpolate_index(**parts))
+        parts["scripts"] = _fewer_scripts(parts["scripts"])
+        return super().interpolate_index(**parts)
 
 
 def _register_callbacks(app: dash.Dash) -> None:
     app.clientside_callback(ClientsideFunction("atlas", "open"), Input("content", "id"))
-    controls = [Input({"type": kind, "key": ALL}, "value") for kind in ("field", "slider")]
-    app.clientside_callback(ClientsideFunction("atlas", "changed"), *controls, prevent_initial_call=True)
+    controls = Input({"type": "field", "key": ALL}, "value")
+    app.clientside_callback(ClientsideFunction("atlas", "changed"), controls, prevent_initial_call=True)
 
 
 def create_app(settings: Settings | None = None) -> dash.Dash:
@@ -48,7 +57,7 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
         __name__,
         server=flask.Flask(__name__, static_folder=None),  # type: ignore[arg-type]
         assets_folder=str(assets_folder()),
-        assets_path_ignore=["early", "vendor"],
+        include_assets_files=False,
         requests_pathname_prefix=None if dash_knows else settings.prefix,
         title="Reactor Atlas",
         update_title="",
@@ -67,6 +76,10 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
     app.layout = frame  # a function, since Dash takes an empty component for no layout
     _register_callbacks(app)
     server.register_blueprint(api.blueprint(settings, public), url_prefix=routed.rstrip("/"))
+
+    @server.get(f"{routed}assets/all.<any(js, css):ending>")
+    def own_assets(ending: str) -> flask.Response:
+        return flask.Response(joined(ending), mimetype="text/css" if ending == "css" else "text/javascript")
 
     @server.get(f"{routed}vendor/plotly.min.js")
     def plotly_script() -> flask.Response:

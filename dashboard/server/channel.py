@@ -1,4 +1,4 @@
-"""The direct channel: pages post to Dash's callback route themselves, from assets/channel.js.
+"""The direct channel: pages post to Dash's callback route themselves, from assets/early/requests.js.
 
 Going through Dash's renderer would add about 50 ms to each step of a drag. The wire format is private to Dash, which
 is why pyproject.toml bounds its minor version. On the server, only this file knows that format.

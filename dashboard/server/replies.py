@@ -6,6 +6,7 @@ They are separate so that slow work never holds up the curves.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import dash
 import flask
@@ -31,6 +32,7 @@ from solvers.model.parameters import Choice, InputError
 from solvers.support.deadline import TimeLimit, time_limit
 
 _MOST_FIELDS = 400
+_FIRST_CURVES_SECONDS = 0.5
 
 
 def read_address(page: Page, query: str) -> Reading:
@@ -99,8 +101,12 @@ def _edited(page: Page, request: Json, before: View) -> Reading:
 
 
 def page_layout(page: Page, query: str) -> Reply:
-    reading = read_address(page, query)
-    return {"children": workbench(page, reading), "spec": _browser_spec(page, reading)}
+    """With the first curves, if they are quick. If not, the page asks for them once it is there."""
+    reading, first = read_address(page, query), Reply()
+    if not page.heavy:
+        with suppress(Exception), time_limit(_FIRST_CURVES_SECONDS):
+            first = results("main", page, reading.view, _FIRST_CURVES_SECONDS)
+    return first | {"children": workbench(page, reading), "spec": _browser_spec(page, reading)}
 
 
 def _parts(channel: str, request: Json, seconds: float) -> Iterator[Reply]:

@@ -43,27 +43,18 @@ def shown_number(value: float) -> str:
 
 
 def latex_text(text: str) -> str:
-    """Any words, for use outside mathematics."""
-    return "".join(
-        _ESCAPED.get(letter) or (letter if _is_latin(letter) else f"${_latex_letter(letter)}$") for letter in text
-    )
-
-
-def _is_latin(letter: str) -> bool:
-    """Whether LaTeX's default fonts have it."""
-    return letter.isascii() or letter in "àáâäãåçèéêëìíîïñòóôöõøùúûüýßÀÁÂÄÅÇÈÉÑÖØÜ“”’"
+    """Our words or a name, for use outside mathematics."""
+    return "".join(_ESCAPED.get(c) or (c if c.isascii() or c == "é" else f"${_latex_letter(c)}$") for c in text)
 
 
 def _latex_letter(letter: str) -> str:
     if letter in _SPECIAL or letter in _LOOKALIKES:
         return _SPECIAL.get(letter) or _LOOKALIKES[letter]
     name = unicodedata.name(letter, "")
-    word = name.split(" WITH ")[0].rpartition(" ")[2].replace("LAMDA", "LAMBDA")
-    word = word.title() if letter.isupper() else word.lower()
-    if "Α" <= letter <= "ω" and name.startswith("GREEK") and " WITH " not in name:
-        return f"\\{word} "
-    # A letter that LaTeX has no glyph for goes by its name.
-    return letter if letter.isascii() else rf"\text{{{letter if _is_latin(letter) else word}}}"
+    if name.startswith("GREEK"):
+        word = name.split()[-1]
+        return f"\\{word.title() if letter.isupper() else word.lower()} "
+    return letter
 
 
 def as_latex(symbol: str) -> str:

@@ -47,7 +47,7 @@ def test_every_tab(server, visit, key, theme, viewport):
     if viewport is PHONE:
         user.press("Parameters and presets")
     for tab in PAGES[key].tabs:
-        user.page.get_by_role("tab", name=tab.label).dispatch_event("click")
+        user.page.get_by_role("tab", name=tab.label, exact=True).dispatch_event("click")
         user.settle()
         user.until("!/\\\\[[(]/.test(document.querySelector('[role=tabpanel].open').innerText)")
         user.page.wait_for_timeout(400)

@@ -117,7 +117,7 @@ def test_a_printed_page_is_a_report(server, visit, address, words):
 
 
 def test_the_dialog_leaves_words_out_and_takes_limits(server, visit):
-    user = visit(f"{server.address}/cstr", **CLIPBOARD)
+    user = visit(f"{server.address}/cstr", offline_expected=True)
     export_dialog(user, "error")
     user.press("Title")
     user.press("Parameter footer")

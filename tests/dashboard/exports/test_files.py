@@ -60,7 +60,7 @@ def test_a_caption_names_the_reference_and_the_paper(client):
 
 
 PRESETS = [(key, each.query) for key, page in PAGES.items() for each in (*page.presets, *page.paper_figures)]
-FOREIGN = query_of({"equations": "Ж' = -é_ж*Ж\nЖ(0) = 1\né_ж = 1", "time_axis": "log", "ham.shift": "steady"})
+FOREIGN = query_of({"equations": "Λ_x' = -λ_a_b*Λ_x\nΛ_x(0) = 1\nλ_a_b = 1", "time_axis": "log", "ham.shift": "steady"})
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ import pytest
 
 import solvers
 from dashboard.links.query import query_of
-from dashboard.results.study import Study
+from dashboard.results import study
 from dashboard.server import guards
 from dashboard.server.channel import ROUTE, request_body
 from tests.web import app_with, ask
@@ -129,7 +129,7 @@ def test_work_past_the_time_limit_is_refused_in_words(tmp_path):
 
 
 def test_a_failure_shows_no_traceback_and_is_logged_with_its_link(client, monkeypatch, caplog):
-    monkeypatch.setattr(Study, "compare", lambda *_: {}["a secret"])
+    monkeypatch.setattr(study, "judge", lambda *_: {}["a secret"])
     with caplog.at_level(logging.WARNING):
         response = client.get("/api/cstr/curves.json?Xf=2")
         reply = ask(client, "main", page="cstr", texts={"Xf": "3"})
