@@ -29,7 +29,7 @@ chromium: .venv/dev.stamp
 		|| $(BIN)/playwright install chromium
 
 $(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Reactor Atlas needs Python 3.11 or later. Try: make PYTHON=python3.12 ...")'
+	@$(PYTHON) check_python.py
 	$(PYTHON) -m venv .venv
 
 .venv/run.stamp: requirements.txt pyproject.toml | $(BIN)/pip

@@ -46,8 +46,11 @@ atlas.Channel = class {
     clearTimeout(patience);
     if (this.flight !== flight) return;
     this.flight = null;
-    if (reply instanceof atlas.SignedOut) atlas.display.notice("connection", reply.message);
-    else if (reply instanceof Error) this.lost();
+    this.signedOut = reply instanceof atlas.SignedOut;
+    if (this.signedOut) {
+      atlas.display.notice("connection", reply.message);
+      if (this.name === "main") atlas.view.keepUnsent();
+    } else if (reply instanceof Error) this.lost();
     else this.answered(reply, flight.request);
   }
 

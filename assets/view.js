@@ -188,6 +188,13 @@ atlas.view = (() => {
         .join("&");
     },
 
+    // The server has not seen the latest values, so a reload must bring them back.
+    keepUnsent() {
+      const unsent = Object.entries(texts).filter(([key, text]) => text !== accepted[key]);
+      refused = Object.fromEntries(unsent);
+      writeAddress(false);
+    },
+
     textOf: (key) => texts[key] ?? "",
 
     get isSliding() {
@@ -200,7 +207,7 @@ atlas.view = (() => {
 
     // Whether the controls hold values that the server has yet to read, or a model that it cannot read.
     get isEditing() {
-      if ("equations" in refused) return true;
+      if ("equations" in refused || channels.main.signedOut) return true;
       return link !== null || Object.keys(texts).some((key) => texts[key] !== accepted[key] && !channels.main.idle);
     },
 

@@ -5,6 +5,7 @@ import random
 import tempfile
 import threading
 import time
+from bisect import bisect
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -16,8 +17,8 @@ import numpy as np
 from benchmarks.report import Figure, duration
 from benchmarks.server import Server, ask_on, running
 
-SECONDS = 45
-CLASSES = (30, 60, 120)
+SECONDS = 36
+CLASSES = (30, 45, 60, 120)
 _REST = 8.0  # each user stops once, for this long
 _LARGEST_MAPS = ("batch", "order=40&map_n=201&k1={}"), ("cstr", "order=30&map_n=201&map_method=pade&Xf={}")
 # Sliders that are on no axis of their page's map, so that every move needs new cells and new references.
@@ -77,23 +78,28 @@ class _User:
         self.page, self.slider = list(_SLIDERS.items())[number % 4]
         self.moved = threading.Event()
         self.moves: list[tuple[float, str]] = []  # when, and to which view
-        self.rested = -1  # after this move
+        self.rest = 0.0
+
+    def _moments(self) -> tuple[list[float], float]:
+        """When the slider moves, and the move after which the user rests."""
+        moments = [time.monotonic() + self.chance.random()]
+        due, rest = moments[0] + self.chance.uniform(3, SECONDS - _REST - 3), 0.0
+        while moments[-1] < self.run.end:
+            rest = rest or moments[-1] * (moments[-1] > due)
+            moments.append(moments[-1] + (_REST if rest == moments[-1] else self.chance.uniform(0.8, 1.2)))
+        return moments[:-1], rest
 
     def slide(self) -> None:
-        (key, value), chance = self.slider, self.chance
-        moment = time.monotonic() + chance.random()
-        rest = moment + chance.uniform(3, SECONDS - _REST - 3)
-        while moment < self.run.end:
-            time.sleep(max(moment - time.monotonic(), 0))
-            texts = {key: repr(value * chance.uniform(0.5, 2)), "order": str(chance.randint(2, 12))}
+        (key, value), (moments, self.rest) = self.slider, self._moments()
+        while moments:
+            time.sleep(max(moments[0] - time.monotonic(), 0))
+            # A page that has fallen behind sends only the newest values. Each move that they stand for has waited.
+            made = [moments.pop(0) for _ in range(max(bisect(moments, time.monotonic()), 1))]
+            texts = {key: repr(value * self.chance.uniform(0.5, 2)), "order": str(self.chance.randint(2, 12))}
             reply = self.run.ask("main", page=self.page, query="", texts=texts)
-            # From when the user moved, so that a slow reply also counts against the next one.
-            self.run.waits["curves"].append(time.monotonic() - moment)
-            if moment > rest and self.rested < 0:
-                self.rested = len(self.moves)
-            self.moves.append((moment, reply.get("state", {}).get("query", "")))
+            self.run.waits["curves"] += [time.monotonic() - moment for moment in made]
+            self.moves += [(moment, reply.get("state", {}).get("query", "")) for moment in made]
             self.moved.set()
-            moment += _REST if self.rested == len(self.moves) - 1 else chance.uniform(0.8, 1.2)
 
     def watch_map(self) -> None:
         shown, full, left = 0, np.inf, dict[str, Any]()
@@ -109,8 +115,8 @@ class _User:
             if "figures" in reply:
                 self.run.waits["map"] += [now - moment for moment, _ in self.moves[shown:count]]
                 shown = count
-                if not left and self.rested == count - 1:
-                    full = now - self.moves[self.rested][0]
+                if not left and self.moves[count - 1][0] == self.rest:
+                    full = now - self.rest
         self.run.waits["map"] += [np.inf] * (len(self.moves) - shown)
         self.run.waits["full"].append(full)
 

@@ -4,7 +4,7 @@ window.atlas ??= {};
 atlas.root = () => document.documentElement.dataset.root;
 
 atlas.SignedOut = class extends Error {
-  message = "Your sign-in has expired. Reload this page to sign in again; your values are in its address.";
+  message = "Your sign-in has expired. Reload this page to sign in again; your values are kept.";
 };
 
 // We never redirect or ask for a password, so such an answer is a proxy's, which wants the user to sign in.

@@ -17,7 +17,7 @@ from dashboard.results.helper import Helper, HelperLost
 T = TypeVar("T")
 THREADS = 96  # in each worker; most of them only ever wait
 _PLACES = 64  # for heavy work, which leaves the other threads to the sliders
-_PATIENCE_SECONDS = 15.0
+_PATIENCE_SECONDS, _SLIDER_PATIENCE_SECONDS = 15.0, 0.4
 # A job waits behind later ones for at most this long, however large it is. So none starves.
 _LONGEST_DEFERRAL = 3.0
 _CROWD, _CROWD_SECONDS = 16, 3.0  # more new jobs than one user makes in that time
@@ -120,3 +120,15 @@ class Turns:
 
 
 TURNS = Turns()
+_sliders = threading.Lock()
+
+
+@contextmanager
+def slider_turn() -> Iterator[None]:
+    """One at a time, since threads that share an interpreter all finish late. But none waits long for a slow case."""
+    is_ours = _sliders.acquire(timeout=_SLIDER_PATIENCE_SECONDS)
+    try:
+        yield
+    finally:
+        if is_ours:
+            _sliders.release()

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from dashboard.results import cache, unfinished
+from dashboard.results import cache
 from dashboard.results.study import Study
-from dashboard.results.unfinished import NotReady, Unfinished, belongs_to, state_in, token_for
+from dashboard.results.unfinished import NotReady, Unfinished, belongs_to, cost_in, state_in, token_for
 from solvers.maps import sweep
 from solvers.maps.error_cells import ErrorCells
 from solvers.maps.sweep import Job, Progress, Status
 
-PREVIEW_SIDE = 17
+# A preview's cells a side, and the seconds before it is refined. In a crowd, most users will have moved on by then.
+_PREVIEW, _CROWDED_PREVIEW = (19, 0.2), (11, 1.4)
 _SMALL = 31**2  # cells; such a map needs no preview
 _CLAIM_SECONDS = 5
 _FEW = 9  # cells, even of a costly kind
@@ -50,9 +51,9 @@ def _stepped(study: Study, job: Job, first: int = 4) -> Progress:
     before, started, is_kept = progress.done, time.monotonic(), False
     with cache.claimed(job.identity, _CLAIM_SECONDS) as ours:
         if not ours:
-            study.unfinished = _left(job, progress, unfinished.cost_in(study.resume))._replace(pause=0.1)
+            study.unfinished = _left(job, progress, cost_in(study.resume))._replace(pause=0.1)
             return progress
-        sweep.advance(job, progress, unfinished.STEP_SECONDS, first)
+        sweep.advance(job, progress, study.step_seconds, first)
         if trusted:
             study.shared[job.identity], is_kept = progress, cache.keep(("cells", job.identity), progress)
     if not progress.is_complete:
@@ -83,11 +84,12 @@ def previewed(study: Study, job: ErrorCells) -> tuple[ErrorCells, Progress]:
         return job, progress
     if (progress := _known(study, job)).is_complete:
         return job, progress
-    x, y = (replace(axis, count=PREVIEW_SIDE) for axis in (job.grid.x, job.grid.y))
+    side, pause = _CROWDED_PREVIEW if study.crowded else _PREVIEW
+    x, y = (replace(axis, count=side) for axis in (job.grid.x, job.grid.y))
     coarse = replace(job, grid=replace(job.grid, x=x, y=y))
     # A step has a fixed cost of its own, so at a modest order all its cells go in one.
     if (preview := _stepped(study, coarse, coarse.size if study.view["order"] <= 20 else 4)).is_complete:
-        study.unfinished = _left(job, progress, job.size * 3e-5)._replace(pause=0.2)
+        study.unfinished = _left(job, progress, job.size * 3e-5)._replace(pause=pause)
     return coarse, preview
 
 

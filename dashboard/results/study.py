@@ -16,6 +16,7 @@ from solvers.analysis.comparison import Comparison
 from solvers.analysis.verdict import Verdict, judge
 from solvers.reactors.case import Case
 
+STEP_SECONDS = 0.15
 _WINDOW_POINTS = 129
 
 
@@ -26,12 +27,17 @@ class Study:
     # On a server, long work stops after one step. On the command line it takes as long as it needs.
     stepwise: bool = False
     on_page: bool = False  # there a map is shown as far as it has got
+    crowded: bool = False  # whether many others are waiting
     resume: str = ""
     unfinished: Unfinished | None = None
     shared: dict[Any, Any] = field(default_factory=dict)  # results that one request's figures, or its steps, share
     window: tuple[float, float] | None = None  # a zoomed part of the axis, which gets more points
     executor: Executor | None = None
     report: Callable[[int], Callable[[int], object]] | None = None  # given a total, gives a progress counter
+
+    @property
+    def step_seconds(self) -> float:
+        return STEP_SECONDS / (2 if self.crowded else 1)
 
     @cached_property
     def _judged(self) -> tuple[Comparison, Verdict]:

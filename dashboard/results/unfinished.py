@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 from dashboard.results import cache
 
-STEP_SECONDS = 0.15
-
 
 class Unfinished(NamedTuple):
     token: str

@@ -12,7 +12,7 @@ from dashboard.links.view import EQUATIONS, View
 from dashboard.pages.catalogue import PAGES
 from dashboard.pages.page import COMPARE, Action, Item, Page, Text
 from dashboard.results import cache
-from dashboard.results.capacity import TURNS
+from dashboard.results.capacity import TURNS, slider_turn
 from dashboard.results.study import Study
 from dashboard.results.unfinished import NotReady, cost_in, state_in
 from dashboard.server.guards import is_gone
@@ -21,8 +21,6 @@ from dashboard.text import markdown
 from dashboard.text.symbols import as_text, assignments
 from solvers.support.deadline import time_limit
 from solvers.support.words import sentence_case
-
-_CROWDED_PAUSE = 1.4  # seconds before a coarse map is refined: in a class, most users will have moved on by then
 
 
 def _drawn(chart: Chart) -> DrawnFigure:
@@ -74,16 +72,16 @@ def _results(channel: str, page: Page, study: Study, name: str) -> Reply:
     return {}
 
 
-def _step(channel: str, page: Page, view: View, resume: str = "", name: str = "") -> Reply:
-    study, reply = Study(view, stepwise=True, on_page=True, resume=resume), Reply()
+def _step(channel: str, page: Page, view: View, resume: str = "", name: str = "", crowded: bool = False) -> Reply:
+    study, reply = Study(view, stepwise=True, on_page=True, crowded=crowded, resume=resume), Reply()
     with suppress(NotReady):
         reply = _results(channel, page, study, name)
     return reply | ({"unfinished": study.unfinished._asdict()} if study.unfinished else {})
 
 
-def _heavy_step(channel: str, key: str, query: str, name: str, resume: str, seconds: float) -> Reply:
+def _heavy_step(channel: str, key: str, query: str, name: str, resume: str, seconds: float, crowded: bool) -> Reply:
     with time_limit(seconds):
-        reply = _step(channel, PAGES[key], read_link(PAGES[key].schema, query).strict(), resume, name)
+        reply = _step(channel, PAGES[key], read_link(PAGES[key].schema, query).strict(), resume, name, crowded)
     # Cells that came back from a browser are for that browser alone.
     if "unfinished" not in reply and not state_in(resume):
         cache.keep(("reply", channel, key, query, name), reply)
@@ -94,7 +92,8 @@ def results(
     channel: str, page: Page, view: View, seconds: float, resume: str = "", name: str = "", cost: float = 0
 ) -> Reply:
     if channel == "main" and not page.heavy:
-        return _step(channel, page, view)
+        with slider_turn():
+            return _step(channel, page, view)
     if channel == "map":
         view = view.changed(**{key: view.fields[key].default for key in page.unmapped if key in view.fields})
     wanted = (channel, page.key, view.query, name)
@@ -102,7 +101,5 @@ def results(
         return reply
     is_slow = channel in ("action", "report") or (channel == "tab" and page.tab(view["tab"]).heavy)
     cost = cost or cost_in(resume) or 0.5 * is_slow
-    reply = TURNS.take(_heavy_step, *wanted, resume, seconds, cost=cost, key=(*wanted, resume), is_gone=is_gone)
-    if not cost and "figures" in reply and reply.get("unfinished", {}).get("pause") and TURNS.is_crowded:
-        return reply | {"unfinished": reply["unfinished"] | {"pause": _CROWDED_PAUSE}}
-    return reply
+    arguments = (*wanted, resume, seconds, TURNS.is_crowded)
+    return TURNS.take(_heavy_step, *arguments, cost=cost, key=(*wanted, resume), is_gone=is_gone)

@@ -45,7 +45,7 @@ def test_open_drag_click_the_map_and_send_the_link(server, visit, key, card, sli
     assert all(
         user.box(name).input_value() == text and (text in hovered or name == slider) for name, text in clicked.items()
     )
-    assert float(hovered.split("error: ")[1]) == pytest.approx(result.errors[method], rel=0.02)
+    assert float(hovered.rpartition(": ")[2]) == pytest.approx(result.errors[method], rel=0.02)
     assert f"error is {readable(result.errors[method], 2)}" in user.verdict
 
     user.press("Copy link")

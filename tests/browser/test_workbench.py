@@ -162,3 +162,33 @@ def test_each_preset_opens_on_what_it_promises(server, visit, key):
         user.page.locator(".presets a").nth(index).click()
         user.settle()
         assert user.page.locator(f"#figure-{preset.figure or 'comparison'}:not(.stale) .main-svg").first.is_visible()
+
+
+def test_lines_that_follow_a_drag_lie_where_plotly_would_draw_them(server, visit):
+    user = visit(f"{server.address}/cstr?map_n=5")
+    user.page.evaluate("() => { window.react = Plotly.react; Plotly.react = () => {}; }")
+    user.control("Xf").get_by_role("slider").press("ArrowRight")
+    user.settle()
+    script = """(plot) => [...plot.querySelectorAll(".xy .js-line")].map((line) =>
+      plot._fullLayout.yaxis.p2c(line.getPointAtLength(1e9).y))"""
+    ends = user.page.locator("#figure-comparison .plot").evaluate(script)
+    curves = solvers.solve("cstr", Xf=user.query["Xf"]).curves
+    assert ends == pytest.approx([curves[name]["X"][-1] for name in ("reference", "agm")], abs=1e-5)
+    assert user.curve("agm_X")[-1] == solvers.solve("cstr").curves["agm"]["X"][-1] != pytest.approx(ends[1], abs=1e-3)
+
+
+def test_only_what_is_in_sight_is_computed(server, visit):
+    user, asked = visit(f"{server.address}/cstr?tab=notes"), []
+    user.page.on("request", lambda request: asked.append(request.post_data or ""))
+    user.type("Xf", "1.25")
+    assert not any("map-request" in each for each in asked)
+    user.press("Comparison", "tab")
+    assert "of the map is within" in user.text("#figure-map .finding")
+
+
+def test_the_cycles_map_starts_at_a_click(server, visit):
+    user = visit(f"{server.address}/reverse-flow-cycle?map_n=4&map_y_range=2,3")
+    cells = "(plot) => atob(plot.layout.meta.cells.kinds).split('').filter((kind) => kind.charCodeAt(0)).length"
+    assert user.page.locator("#figure-map .plot").evaluate(cells) == 0
+    user.press("Compute the map")
+    assert user.page.locator("#figure-map .plot").evaluate(cells) == 16

@@ -6,6 +6,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
+import pytest
 import redis
 
 import solvers
@@ -101,3 +102,36 @@ def test_the_procfile_runs_as_it_stands(tmp_path):
     with started(["sh", "-c", command], port, tmp_path / "log", env=environment, cwd=ROOT) as server:
         assert fetched(f"{server.address}/healthz?{'x' * 20_000}")["status"] == "ok"
         assert is_right(server, 2)
+
+
+def test_heavy_work_runs_in_a_helper_which_is_replaced_if_it_dies(tmp_path, visit):
+    with running(tmp_path) as server:
+        user, helpers = visit(f"{server.address}/cstr", offline_expected=True), server.helpers()
+        assert len(helpers) == 2
+        assert all(os.getpriority(os.PRIO_PROCESS, pid) > os.getpriority(os.PRIO_PROCESS, 0) for pid in helpers)
+        for pid in helpers:
+            os.kill(pid, signal.SIGKILL)
+        user.type("order", "9")
+        assert "ninth-order" in user.text("#figure-map h3")
+        assert set(server.helpers()) - set(helpers)
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        {"status": 401},
+        {"status": 302, "headers": {"Location": "/login"}},
+        {"content_type": "text/html", "body": "<form>"},
+    ],
+    ids=["refused", "redirected", "a login page"],
+)
+def test_a_proxy_that_wants_a_new_sign_in_is_not_asked_for_ever(server, visit, answer):
+    user, asked = visit(f"{server.address}/cstr?map_n=5", offline_expected=True), []
+    user.page.route("**/_dash-update-component", lambda route: (asked.append(route), route.fulfill(**answer)))
+    user.type("Xf", "2")
+    user.page.wait_for_timeout(1500)
+    assert ("sign in again" in user.text("#notices"), len(asked)) == (True, 1)
+    user.page.unroute("**/_dash-update-component")
+    user.page.reload()
+    user.settle()
+    assert (user.box("Xf").input_value(), user.text("#notices")) == ("2", "")

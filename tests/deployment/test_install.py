@@ -22,7 +22,7 @@ def test_the_installed_command_serves_its_assets_with_no_writable_folder(tmp_pat
     command = [str(target / "bin" / "reactor-atlas"), "serve", "--no-browser", "--workers", "1", "--port", str(port)]
     options = {"env": environment | {"PYTHONPATH": str(target)}, "cwd": tmp_path}
     where = subprocess.check_output(
-        [sys.executable, "-c", "import dashboard.server.app as a; print(a.assets_folder())"], **options
+        [sys.executable, "-c", "import dashboard.layout.assets as a; print(a.assets_folder())"], **options
     )
     assert where.decode().strip() == str(target / "dashboard" / "_assets")
     with started(command, port, tmp_path / "log", **options) as server:

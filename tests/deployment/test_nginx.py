@@ -43,6 +43,7 @@ def test_pages_links_downloads_and_the_api(root, visit):
     link = user.page.evaluate("navigator.clipboard.readText()")
     assert link == f"{root}/cstr?gamma=0.13925&Xf=2&tab=equations"
     assert visit(link).verdict == fetched(f"{root}/api/cstr/curves.json?gamma=0.13925&Xf=2")["verdict"]
+    user.press("Comparison", "tab")
     export_dialog(user, "map")
     assert downloaded(user, "PDF")[1].startswith(b"%PDF")
     user.press("Close")

@@ -6,7 +6,7 @@ from collections.abc import Generator
 
 from dashboard.results import cache
 from dashboard.results.study import Study
-from dashboard.results.unfinished import STEP_SECONDS, NotReady, Unfinished, token_for
+from dashboard.results.unfinished import NotReady, Unfinished, token_for
 from solvers.reactors.case import Case
 from solvers.reference.cycle.cyclic import Cycle, is_neighbour, solved, solving
 
@@ -17,10 +17,10 @@ _under_way: OrderedDict[str, Generator[tuple[float, str], None, Cycle]] = Ordere
 _recent: deque[Cycle] = deque(maxlen=32)
 
 
-def _step(case: Case) -> Cycle | Unfinished:
+def _step(case: Case, seconds: float) -> Cycle | Unfinished:
     neighbour = next((cycle for cycle in reversed(_recent) if is_neighbour(case.values, cycle)), None)
     search = _under_way.pop(case.identity, None) or solving(case.values, neighbour)
-    deadline = time.monotonic() + STEP_SECONDS
+    deadline = time.monotonic() + seconds
     try:
         progress = next(search)
         while time.monotonic() < deadline:
@@ -39,7 +39,7 @@ def _found(study: Study, case: Case) -> Cycle:
     if not study.stepwise:
         return solved(case.values)
     if (outcome := cache.recall(("cycle", case.identity))) is None:
-        if isinstance(outcome := _step(case), Unfinished):
+        if isinstance(outcome := _step(case, study.step_seconds), Unfinished):
             study.unfinished = outcome
             raise NotReady
         cache.keep(("cycle", case.identity), outcome)

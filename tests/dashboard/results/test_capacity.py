@@ -1,40 +1,71 @@
+import os
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
+import pytest
+
 from dashboard.results import capacity
+from dashboard.results.capacity import TURNS, Abandoned
 from tests.web import ask
 
 
 @contextmanager
-def full_house():
-    """One thread at heavy work and every place behind it taken. Gives the order in which they were served."""
-    release, served = threading.Event(), []
-
-    def work(number):
-        with capacity.heavy_turn(), capacity.heavy_turn():
-            served.append(number)
-            release.wait(30)
-
+def held_up():
+    """While one job runs, others can be queued behind it, in a known order. They are served when the block ends."""
+    release = threading.Event()
     with ThreadPoolExecutor(capacity._PLACES) as pool:
+
+        def queue(*arguments, **options):
+            taken, future = TURNS.places_taken, pool.submit(TURNS.take, *arguments, **options)
+            while TURNS.places_taken == taken:
+                time.sleep(0.001)
+            time.sleep(0.003)
+            return future
+
+        queue(release.wait, 30)
         try:
-            for number in range(capacity._PLACES):
-                pool.submit(work, number)
-                while len(capacity._queue) <= number:
-                    time.sleep(0.001)
-            yield served
+            yield queue
         finally:
             release.set()
 
 
-def test_a_full_server_says_busy_to_heavy_work_and_still_serves_sliders(client, monkeypatch):
-    monkeypatch.setattr(capacity, "_PATIENCE_SECONDS", 30)
-    with full_house() as served:
+def test_short_jobs_pass_long_ones_but_not_for_ever(monkeypatch):
+    served = []
+    with held_up() as queue:
+        for name, cost in (("long", 2.5), ("middling", 1), ("short", 0)):
+            queue(served.append, name, cost=cost)
+    assert served == ["short", "middling", "long"]
+    monkeypatch.setattr(capacity, "_LONGEST_DEFERRAL", 0.02)
+    with held_up() as queue:
+        queue(served.append, "endless", cost=1e9)
+        time.sleep(0.05)
+        queue(served.append, "later")
+    assert served[3:] == ["endless", "later"]
+
+
+def test_identical_jobs_are_done_once_and_abandoned_ones_not_at_all():
+    done = []
+
+    def work(name):
+        done.append(name)
+        return os.urandom(8)
+
+    with held_up() as queue:
+        gone = queue(work, "gone", key="same", is_gone=lambda: True)
+        same = [queue(work, "same", key="same") for _ in range(5)]
+    assert (done, len({each.result() for each in same})) == (["same"], 1)
+    with pytest.raises(Abandoned):
+        gone.result()
+
+
+def test_a_full_server_says_busy_to_heavy_work_and_still_serves_sliders(client):
+    with held_up() as queue:
+        for _ in range(capacity._PLACES - 1):
+            queue(int)
         assert "busy" in ask(client, "map", page="cstr", query="Xf=1.234")["busy"]
         refused = client.get("/api/cstr/map.json?Xf=1.234")
         assert (refused.status_code, refused.headers["Retry-After"]) == (503, "1")
         assert "figures" in ask(client, "main", page="cstr", texts={"Xf": "1.234"})
-        assert served == [0]
-    assert served == [0, 1, 2, 3]
     assert client.get("/api/cstr/map.json?Xf=1.234").status_code == 200

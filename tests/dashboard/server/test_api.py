@@ -1,6 +1,7 @@
 import gzip
 import json
 import logging
+import mimetypes
 import re
 
 import dash
@@ -8,6 +9,8 @@ import numpy as np
 import pytest
 
 import solvers
+from dashboard.cli import main
+from dashboard.layout.assets import assets_version
 from dashboard.links.query import query_of
 from dashboard.results import study
 from dashboard.server import guards
@@ -151,7 +154,7 @@ def test_headers(client, monkeypatch):
     assert "unsafe" not in policy.split("script-src")[1].split(";")[0]
     assert (page.headers["X-Content-Type-Options"], page.headers["Content-Encoding"]) == ("nosniff", "gzip")
     assert "<title>Stirred tank" in gzip.decompress(page.data).decode()
-    sources = [part.split('"')[0] for part in gzip.decompress(page.data).decode().split('<script src="')[1:]]
+    sources = [part.split('"')[0] for part in gzip.decompress(page.data).decode().split(' src="')[1:]]
     for source in sources * 2:
         script = client.get(source, headers={"Accept-Encoding": "gzip"})
         assert "max-age=31536000" in script.headers["Cache-Control"]
@@ -183,3 +186,34 @@ def test_the_registry_gives_the_menu_the_title_and_the_preview(client):
     assert client.get(re.search(r'og:image" content="(.*?)"', text)[1]).mimetype == "image/png"
     menu = re.findall(r'<a href="(.*?)">(.*?)</a>', text.split("<nav")[1])
     assert menu == [(each["path"], each["name"]) for each in dash.page_registry.values()][1:]
+
+
+def test_csv_is_compressed_and_a_range_is_not(client):
+    gzipped = {"Accept-Encoding": "gzip"}
+    table = client.get("/api/cstr/curves.csv", headers=gzipped)
+    assert gzip.decompress(table.data) == client.get("/api/cstr/curves.csv").data
+    part = client.get("/assets/vendor/plotly.min.js", headers=gzipped | {"Range": "bytes=10-4009"})
+    assert (part.status_code, part.data) == (206, client.get("/assets/vendor/plotly.min.js").data[10:4010])
+
+
+def test_scripts_keep_their_type_whatever_the_system_says(tmp_path):
+    mimetypes.add_type("text/plain", ".js")
+    client = app_with(cache_folder=tmp_path).test_client()
+    sources = re.findall(r' src="([^"]+\.js[^"]*)"', client.get("/cstr").text)
+    assert len(sources) > 6
+    assert all("javascript" in client.get(source).mimetype for source in sources)
+
+
+def test_an_asset_is_kept_only_under_the_digest_of_its_contents(client):
+    marks = set(re.findall(r'/assets/[^"?]+\?([^"]*)"', client.get("/cstr").text))
+    assert marks == {assets_version()}
+    for query in ("?m=1", "?0123456789ab", ""):
+        assert client.get(f"/assets/all.js{query}").headers["Cache-Control"] == "no-cache"
+
+
+@pytest.mark.parametrize("password", ["hunter/secret", "12/hunter", "hunter#secret", "hunter?secret", "[hunter"])
+def test_a_redis_password_is_never_repeated(monkeypatch, capsys, password):
+    monkeypatch.setenv("REACTOR_ATLAS_REDIS_URL", f"redis://:{password}@127.0.0.1:6379/0")
+    assert main(["serve", "--no-browser"]) == 2
+    message = capsys.readouterr().err
+    assert ("hunter" in message, "%2F" in message) == (False, True)

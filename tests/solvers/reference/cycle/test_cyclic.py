@@ -1,3 +1,4 @@
+import os
 from itertools import islice
 
 import numpy as np
@@ -5,9 +6,11 @@ import pytest
 
 import solvers
 from benchmarks.plain_cycling import plain_cycling
+from solvers.reactors.case import Case
 from solvers.reactors.reverse_flow_cycle import REVERSE_FLOW_CYCLE
 from solvers.reference.cycle.cyclic import solved, start_up_peaks
 from solvers.reference.cycle.level import FRAMES, Level, start_state
+from solvers.reference.cycle.survey import surveyed
 from tests.helpers import case, random_slider_values, slope
 
 
@@ -137,7 +140,21 @@ def test_over_the_sliders_range_it_finds_what_plain_cycling_does():
     assert 0 < lit < 10
 
 
-def test_a_maps_cells_are_single_solves(preset):
+def test_a_maps_cells_agree_with_single_solves(preset):
     cells = solvers.cycle_map("k5", "k3", x_range=(200, 600), y_range=(5.7, 6), n=2, output="conversion")
-    assert cells.values[0, 1] == preset.mean_conversion
+    assert cells.values[0, 1] == pytest.approx(preset.mean_conversion, rel=1e-4)
     assert cells.values[0, 0] < 0.001
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("TRIALS", 4))))
+def test_a_cell_that_continues_from_another_ends_where_the_full_search_does(seed):
+    random = np.random.default_rng([7, seed])
+    case = Case.default(REVERSE_FLOW_CYCLE).changed(random_slider_values(REVERSE_FLOW_CYCLE, random))
+    values = case.changed({"k4": case["k4"] / 2, "start": "hot" if seed % 4 else "cold"}).values
+    cell, full = surveyed(values, surveyed(Case.default(REVERSE_FLOW_CYCLE).values)), solved(values, target=1e-2)
+    if full.confirmed:
+        assert (cell.peak, cell.conversion) == pytest.approx(
+            (full.peak_theta, full.mean_conversion), rel=1e-2, abs=1e-3
+        )
+    else:
+        assert np.isnan(cell.peak) or cell.peak == pytest.approx(full.peak_theta, rel=1e-2)
