@@ -9,7 +9,8 @@ OLDEST, NEWEST = (3, 11), (3, 14)
 def objection(version: "tuple[int, ...]", system: str, machine: str) -> str:
     if not OLDEST <= version[:2] <= NEWEST:
         supported = "{}.{} to {}.{}".format(*OLDEST, *NEWEST)
-        return f"Reactor Atlas needs Python {supported}, and this is {version[0]}.{version[1]}. Try: make PYTHON=python3.13"
+        own = f"{version[0]}.{version[1]}"
+        return f"Reactor Atlas needs Python {supported}, and this is {own}. Try: make PYTHON=python3.13"
     if system == "Darwin" and machine == "x86_64":
         return (
             "The pinned Numba has no build for an Intel Mac, or for an Intel Python under Rosetta. "

@@ -51,7 +51,7 @@ class Turns:
 
     @contextmanager
     def _turn(self, cost: float) -> Iterator[None]:
-        entry = (time.monotonic() + min(cost, _LONGEST_DEFERRAL), next(self._serial), threading.Event())
+        entry = (time.monotonic() + min(cost / 3, _LONGEST_DEFERRAL), next(self._serial), threading.Event())
         with self._lock:
             if self._running:
                 heapq.heappush(self._queue, entry)

@@ -48,7 +48,7 @@ def _stepped(study: Study, job: Job, first: int = 4) -> Progress:
         progress, trusted = theirs, False
     if progress.is_complete:
         return progress
-    before, started, is_kept = progress.done, time.monotonic(), False
+    before, started, is_kept = progress.done, time.thread_time(), False
     with cache.claimed(job.identity, _CLAIM_SECONDS) as ours:
         if not ours:
             study.unfinished = _left(job, progress, cost_in(study.resume))._replace(pause=0.1)
@@ -57,7 +57,7 @@ def _stepped(study: Study, job: Job, first: int = 4) -> Progress:
         if trusted:
             study.shared[job.identity], is_kept = progress, cache.keep(("cells", job.identity), progress)
     if not progress.is_complete:
-        cost = (time.monotonic() - started) * (job.size - progress.done) / max(progress.done - before, 1)
+        cost = (time.thread_time() - started) * (job.size - progress.done) / max(progress.done - before, 1)
         with np.errstate(over="ignore"):
             state = b"" if is_kept else progress.values.astype("<f4").tobytes() + progress.statuses.tobytes()
         study.unfinished = _left(job, progress, cost, state)
