@@ -10,13 +10,19 @@ atlas.display = (() => {
   let blocksPending = 0;
   let toastTimer, markdownLoaded;
 
-  // Dash's core components, which are loaded only when a view has text.
+  // Until it has come, since the server may be away for a moment.
+  function load(src) {
+    return new Promise((onload) => {
+      const onerror = () => setTimeout(() => load(src).then(onload), 2000);
+      document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror }));
+    });
+  }
+
+  // Dash's core components are loaded only when a view has text. Dash would try their Markdown part only once.
   function markdown() {
-    const load = (src) =>
-      new Promise((onload) =>
-        document.head.append(Object.assign(document.createElement("script"), { src, onload, async: false })),
-      );
-    markdownLoaded ??= Promise.all([...byId("later").content.children].map((each) => load(each.getAttribute("src"))));
+    const sources = [...byId("later").content.children].map((each) => each.getAttribute("src"));
+    sources.push(sources[0].replace(/[^/]*$/, "async-markdown.js"));
+    markdownLoaded ??= sources.reduce((before, src) => before.then(() => load(src)), Promise.resolve());
     return markdownLoaded;
   }
 
@@ -85,7 +91,8 @@ atlas.display = (() => {
       toastTimer = setTimeout(() => byId("toast").replaceChildren(), 2500 + 50 * text.length);
     },
 
-    subject({ inBrief, solvedBy }) {
+    subject({ inBrief, solvedBy, editable }) {
+      byId("edit-model")?.setAttribute("href", `${atlas.root()}model?${editable}`);
       fill(byId("in-brief"), [inBrief], rich);
       fill(byId("solved-by"), [solvedBy], rich);
     },

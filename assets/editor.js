@@ -3,6 +3,7 @@ window.atlas ??= {};
 
 atlas.editor = (() => {
   const box = () => document.querySelector(".editor textarea");
+  const LARGEST_FILE = 64000; // bytes
   let mistake = null; // { line, column }
 
   function number() {
@@ -18,7 +19,40 @@ atlas.editor = (() => {
 
   for (const type of ["input", "scroll"]) addEventListener(type, ({ target }) => target === box() && number(), true);
 
+  // By its byte-order mark or its zero bytes; else UTF-8 if it is that, and otherwise as Windows writes text.
+  function decoded(bytes) {
+    const zeros = (offset) => bytes.filter((byte, index) => !byte && index % 2 === offset).length > bytes.length / 8;
+    const mark = (bytes[0] << 8) | bytes[1];
+    const wide = mark === 0xfffe || zeros(1) ? "utf-16le" : mark === 0xfeff || zeros(0) ? "utf-16be" : "utf-8";
+    try {
+      return { text: new TextDecoder(wide, { fatal: true }).decode(bytes), encoding: wide };
+    } catch {
+      return { text: new TextDecoder("windows-1252").decode(bytes), encoding: "windows-1252" };
+    }
+  }
+
+  async function open(file) {
+    const { text, encoding } = file.size > LARGEST_FILE ? {} : decoded(new Uint8Array(await file.arrayBuffer()));
+    if (text === undefined || text.includes("\0"))
+      return atlas.display.toast(`${file.name} is not a short text file. Save the model as plain text.`);
+    atlas.view.set({ equations: text.replace(/\r\n?/g, "\n") }, { newEntry: true });
+    atlas.display.toast(`Opened ${file.name}, read as ${encoding.toUpperCase()}. Back returns to the model before.`);
+  }
+
+  addEventListener("drop", (event) => {
+    const [file] = event.dataTransfer.files;
+    if (!file || !event.target.closest?.(".editor")) return;
+    event.preventDefault();
+    open(file);
+  });
+
   return {
+    openFile() {
+      const chooser = Object.assign(document.createElement("input"), { type: "file" });
+      chooser.addEventListener("change", () => open(chooser.files[0]));
+      chooser.click();
+    },
+
     mark(message) {
       const [, line, column] = message?.match(/line (\d+)(?:, column (\d+))?/i) ?? [];
       mistake = line ? { line: Number(line), column: Number(column ?? 1) } : null;

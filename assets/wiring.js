@@ -47,6 +47,7 @@ window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
     hide: (button) => atlas.looks.toggle(figureOf(button), button.dataset.tag),
     methods: ({ dataset }) => atlas.display.explainMethods(dataset.method),
     "read-all": (button) => atlas.display.toggleAnswer(button),
+    "open-file": () => atlas.editor.openFile(),
     syntax: () => atlas.editor.toggleSyntax(),
     larger: (button) => atlas.editor.toggleSize(button),
     print() {

@@ -63,6 +63,7 @@ def curves_data(study: Study) -> dict[str, Any]:
         "verdict": result.verdict,
         "errors": result.errors,
         "relative_errors": result.relative_errors,
+        "numbers": result.numbers,
         "reference": {
             "method": result.reference_method,
             "accuracy": result.reference_accuracy,

@@ -61,7 +61,12 @@ def radius_chart(study: Study) -> Chart:
     key, method = next((key, each) for key, each in reactor.methods.items() if isinstance(each, PowerSeries))
     radius = study.compare(view.case, [key]).approximations[key].radius
     low, high = reactor.numbers["t_end"].valid
-    end = rounded_down(float(np.clip(1.5 * radius, low, high)), 2) if np.isfinite(radius) else view["t_end"]
+    origin = reactor.problem.origin
+    end = (
+        float(np.clip(origin + rounded_down(1.5 * max(radius, 1e-300), 2), low, high))
+        if np.isfinite(radius)
+        else view["t_end"]
+    )
     wider = study.compare(view.case.changed({"t_end": end}), [key])
     top = int(min(reactor.numbers["order"].slider[1], 40))
     orders, lines, relative = [top // 4, top // 2, top], [], tolerance_of(view).relative
@@ -88,8 +93,8 @@ def radius_chart(study: Study) -> Chart:
         panels=[Panel(error_axis(view, wider, [past_the_start(line.y) for line in shown]), shown)],
         keys=[line.key for line in lines],
         parameters=parameter_line(view.case, ("order", "t_end")),
-        about=f"The error of {method.label} against time at three orders. {finding}",
-        columns=tabulated("t", lines),
+        about=f"The error of {method.label} against {reactor.axis.name} at three orders. {finding}",
+        columns=tabulated(reactor.axis.key, lines),
         finding=finding,
     )
     return mark_limits(mark_tolerance(chart, view, wider.accuracies(relative)[-1]), view, wider)
@@ -103,7 +108,7 @@ def cost_chart(study: Study) -> Chart:
     lines, keys = [], []
     for turn, (key, each) in enumerate(costs.items()):
         ours = key in reactor.methods
-        marker = style.MARKERS[turn if ours else turn - len(reactor.methods)]
+        marker = style.MARKERS[turn % len(style.MARKERS)]
         stroke = (
             style.method_stroke(key, marker=marker)
             if ours

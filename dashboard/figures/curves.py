@@ -7,14 +7,13 @@ import numpy as np
 from dashboard.figures import axes, style
 from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
 from dashboard.figures.pins import as_pinned, parameters_with_pins, pin_keys
-from dashboard.links.options import MOST_PANELS, SHARED_AXES, idle_keys, shown_outputs
+from dashboard.links.options import DRAWN, MOST_PANELS, SHARED_AXES, idle_keys, shown_outputs
 from dashboard.links.view import View
 from dashboard.results.study import Study
 from dashboard.text.symbols import assignments, axis_label
 from solvers.analysis.comparison import Comparison
 from solvers.model.quantity import Quantity
 from solvers.support.arrays import Floats
-from solvers.support.number_text import readable
 from solvers.support.words import listed, sentence_case
 
 
@@ -22,7 +21,7 @@ def along_axis(view: View, comparisons: Sequence[Comparison]) -> Axis:
     end = max(float(each.axis[-1]) for each in comparisons)
     if view.reactor.problem.log_axis(view.values):
         return Axis(view.reactor.axis.label, (min(float(each.axis[1]) for each in comparisons), end), log=True)
-    return Axis(view.reactor.axis.label, (0.0, end))
+    return Axis(view.reactor.axis.label, (view.reactor.problem.origin, end))
 
 
 def values_of(comparison: Comparison, quantity: Quantity, states: Floats) -> Floats:
@@ -65,16 +64,17 @@ def shown_parameters(view: View) -> str:
 
 def mark_limits(chart: Chart, view: View, comparison: Comparison) -> Chart:
     """Shade where a series diverges or the reference is missing, and draw the page's landmarks."""
-    symbol, (start, end) = view.reactor.axis.symbol, chart.x.limits
+    start, end = chart.x.limits
     bands = []
     if divergence := comparison.divergence:
-        bands.append((divergence[1], f"{divergence[0]} ({symbol} > {readable(divergence[1])})", style.BEYOND))
+        edge = comparison.batch.system.clock.where(divergence[1] - comparison.origin).replace("=", ">")
+        bands.append((divergence[1], f"{divergence[0]} ({edge})", style.BEYOND))
     if not comparison.solved.all():
         bands.append((comparison.axis[max(int(comparison.solved.argmin()) - 1, 0)], "No reference", style.MISSING))
-    for edge, label, fill in bands:
+    for position, label, fill in bands:
         chart.keys.append(Key(label, fill))
         for panel in chart.panels:
-            panel.regions.append(axes.band((max(edge, start), comparison.axis[-1]), panel.y.limits, fill))
+            panel.regions.append(axes.band((max(position, start), comparison.axis[-1]), panel.y.limits, fill))
     for label, position in view.reactor.problem.landmarks(view.values).items():
         if start < position < end:
             chart.keys.append(Key(label, style.UPRIGHT_KEY))
@@ -155,7 +155,7 @@ def quantities_chart(study: Study, quantities: Sequence[Quantity], subject: str,
         panels=panels,
         keys=[*keys, *pin_keys(view)],
         parameters=shown_parameters(view),
-        about=f"{sentence_case(names)} against {view.reactor.axis.meaning}, from the reference (broad line) and "
+        about=f"{sentence_case(names)} against {view.reactor.axis.name}, from the reference (broad line) and "
         f"{method_names(comparison)}.",
         columns=tabulated(view.reactor.axis.key, [line for panel in panels for line in panel.lines]),
     )
@@ -171,7 +171,8 @@ def comparison_chart(study: Study) -> Chart:
 
 
 def derived_chart(study: Study) -> Chart:
-    quantities = study.view.reactor.derived[:2]
+    chosen, derived = study.view.values.get(DRAWN), study.view.reactor.derived
+    quantities = [each for each in derived if each.key in chosen] if chosen else derived[:2]
     chart = quantities_chart(study, quantities, listed([each.meaning or each.symbol for each in quantities]))
     if (
         quantities[-1].key == "conversion"

@@ -1,6 +1,7 @@
 """The error along the axis, and what every plot of errors shares."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from dashboard.figures.pins import as_pinned, pin_keys
 from dashboard.links.options import shown_outputs, tolerance_of
 from dashboard.links.view import View
 from dashboard.results.study import Study
-from solvers.analysis.comparison import Comparison
+from solvers.analysis.comparison import Comparison, covered
 from solvers.reference.solution import finite_size
 from solvers.support.arrays import Floats
 
@@ -66,9 +67,10 @@ def _error_lines(view: View, source: Comparison) -> tuple[list[Line], list[Line]
     relative, outputs = tolerance_of(view).relative, shown_outputs(view)
     rows = [view.reactor.outputs.index(output) for output in outputs]
     accuracy = source.scaled(source.reference.accuracies, relative)[rows]
-    exact, shown = [], []
+    exact, shown = list[Line](), list[Line]()
     for key, each in source.approximations.items():
         gaps, label = source.scaled(each.gaps, relative)[rows], each.method.label
+        given = covered(each.method, len(each.gaps))[rows]
         own = [
             Line(
                 f"error_{key}_{output.key}", source.axis, gaps[turn],
@@ -77,11 +79,14 @@ def _error_lines(view: View, source: Comparison) -> tuple[list[Line], list[Line]
             )
             for turn, output in enumerate(outputs)
         ]  # fmt: skip
-        exact += own
+        exact += compress(own, given)
         if _by_output(view):
-            shown += [line._replace(y=floored(line.y, least)) for line, least in zip(own, accuracy, strict=True)]
-        else:
-            worst = floored(gaps, accuracy).max(axis=0)
+            shown += [
+                line._replace(y=floored(line.y, least))
+                for line, least in compress(zip(own, accuracy, strict=True), given)
+            ]
+        elif given.any():
+            worst = floored(gaps, accuracy)[given].max(axis=0)
             shown.append(
                 Line(f"error_{key}", source.axis, worst, style.method_stroke(key), label, label=label, tags=(key,))
             )

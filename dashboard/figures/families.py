@@ -16,7 +16,7 @@ def family_chart(study: Study) -> Chart:
     quantities = chosen or shown_outputs(view)
     names = listed([each.meaning or each.symbol for each in quantities] if len(quantities) < 3 else ["outputs"])
     if view["family"] == NO_FAMILY:
-        return quantities_chart(study, quantities, f"{names} against {reactor.axis.meaning}")
+        return quantities_chart(study, quantities, f"{names} against {reactor.axis.name}")
     key, symbol = view["family"], reactor.numbers[view["family"]].symbol
     members = [study.compare(view.case.changed({key: value})) for value in family_values(view)]
     labels = [assignments(member.case, [key])[0] for member in members]
@@ -59,7 +59,7 @@ def family_chart(study: Study) -> Chart:
         panels=panels,
         keys=keys,
         parameters=parameter_line(view.case, (key, *idle_keys(view, view["methods"]))),
-        about=f"{sentence_case(names)} against {reactor.axis.meaning} for {listed(labels)}. Broad lines are the "
+        about=f"{sentence_case(names)} against {reactor.axis.name} for {listed(labels)}. Broad lines are the "
         "reference.",
         columns=tabulated(reactor.axis.key, [line for panel in panels for line in panel.lines]),
         finding=" ".join(findings),

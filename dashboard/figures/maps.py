@@ -129,7 +129,8 @@ def map_chart(study: Study) -> Chart:
     axes_keys = (grid.x.parameter.key, grid.y.parameter.key)
     varies_order = "order" in axes_keys or job.measure == "order"
     method = job.method.label if varies_order else job.method.title(view["order"])
-    output = "" if job.output == "all" else f" in {next(q.symbol for q in reactor.outputs if q.key == job.output)}"
+    symbols = {each.key: each.symbol for each in (*reactor.outputs, *reactor.named_numbers.quantities)}
+    output = "" if job.output == "all" else f" in {symbols[job.output]}"
     what = f"{MEASURE.options[job.measure_name].lower()}{output} of {method}"
     if job.measure in ("order", "reach"):
         what = (

@@ -32,6 +32,7 @@ _SPECIES = (GREEN, PURPLE, AMBER, SKY, CRIMSON, BROWN, BLUE, VERMILION)
 _METHODS = {
     "adm": (SKY, "dash"), "rdtm": (AMBER, "dot"), "ham": (VERMILION, "dot"), "pade": (GREEN, "dashdot"),
     "multistage": (PURPLE, "longdash"), "matched": (VERMILION, "dashdot"), "bvp": (PURPLE, "dot"),
+    "vim": (AMBER, "dashdotdot"), "formula": (CRIMSON, "solid"),
 }  # fmt: skip
 
 # Each falls steadily in lightness, so that it reads in greyscale. MISSED starts darker than WITHIN ends.

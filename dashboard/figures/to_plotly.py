@@ -17,7 +17,14 @@ from dashboard.figures.labels import Label, placed_labels
 from dashboard.text.symbols import as_html
 
 Json = dict[str, Any]
-_DASHES = {"solid": "solid", "dash": "7px,4px", "dot": "2px,4px", "dashdot": "9px,3px,2px,3px", "longdash": "15px,4px"}
+_DASHES = {
+    "solid": "solid",
+    "dash": "7px,4px",
+    "dot": "2px,4px",
+    "dashdot": "9px,3px,2px,3px",
+    "longdash": "15px,4px",
+    "dashdotdot": "9px,3px,2px,3px,2px,3px",
+}
 
 
 def _encoded(values: np.ndarray, kind: str) -> Json:

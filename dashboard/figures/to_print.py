@@ -43,7 +43,14 @@ class Words(NamedTuple):
 
 
 ALL_WORDS = Words()
-_DASHES = {"solid": (), "dash": (4.4, 2.5), "dot": (0.9, 1.7), "dashdot": (5.6, 1.9, 1.2, 1.9), "longdash": (9.4, 2.5)}
+_DASHES = {
+    "solid": (),
+    "dash": (4.4, 2.5),
+    "dot": (0.9, 1.7),
+    "dashdot": (5.6, 1.9, 1.2, 1.9),
+    "longdash": (9.4, 2.5),
+    "dashdotdot": (5.6, 1.9, 1.2, 1.9, 1.2, 1.9),
+}
 _MARKERS = {
     "circle": "o",
     "square": "s",

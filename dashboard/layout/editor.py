@@ -25,7 +25,8 @@ def editor(reading: Reading) -> Component:
     text = reading.refused.get(EQUATIONS, reading.view[EQUATIONS])
     box = dbc.Textarea(id=field_id(EQUATIONS), value=text, debounce=500, spellcheck="false", wrap="off")
     head = [
-        html.Label("Your equations or reactions", htmlFor=dom_id(EQUATIONS)),
+        html.Label("Your model", htmlFor=dom_id(EQUATIONS)),
+        button("Open…", "open-file", title="Open a model from a text file"),
         button("Syntax", "syntax", **aria(expanded="false", controls="syntax")),
         button("Larger", "larger"),
     ]

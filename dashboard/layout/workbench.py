@@ -63,7 +63,10 @@ def _heading(page: Page, view: View) -> Component:
                 className="name",
             ),
             html.Div(tools, className="bar tools"),
-            html.P(id="in-brief"),
+            html.Div(
+                [html.P(id="in-brief"), html.A("Edit this model", id="edit-model") if page.editable else None],
+                className="brief",
+            ),
         ],
         className="heading",
     )

@@ -65,7 +65,7 @@ class HiddenCurves:
     default: tuple[tuple[str, str], ...] = ()
 
     def parse(self, given: object) -> tuple[tuple[str, str], ...]:
-        entries = _entries(self.key, given, self.figures, r"[\w.'-]+", "comparison:reference")
+        entries = _entries(self.key, given, self.figures, r"[\w.'+-]+", "comparison:reference")
         return tuple(dict.fromkeys((figure, tag) for figure, tag in entries))
 
     def text(self, value: Sequence[tuple[str, str]]) -> str:

@@ -23,6 +23,7 @@ _SCALES = {"auto": "As the slider", "linear": "Linear", "log": "Logarithmic"}
 FAMILY_SIZE = 6
 NO_FAMILY = "current-values"  # with a hyphen, which no typed name has
 MOST_PANELS = 6
+DRAWN = "view.rates"  # the named expressions of a typed model that are drawn
 SHARED_AXES = Choice("view.axes", "Outputs", {"apart": "A panel each", "together": "One set of axes"})
 
 
@@ -53,6 +54,7 @@ def comparison_options(reactor: Reactor) -> list[Field]:
     methods = {key: sentence_case(method.label) for key, method in reactor.methods.items()}
     outputs = {each.key: plain_label(each) for each in reactor.outputs}
     family = parameter_choice(reactor, "family", "Vary", reactor.family_axis)
+    numbers = {each.key: each.symbol for each in reactor.named_numbers.quantities}
     derived = {each.key: plain_label(each) for each in reactor.derived}
     return [
         Several("methods", "Methods", methods, reactor.default_methods),
@@ -61,7 +63,7 @@ def comparison_options(reactor: Reactor) -> list[Field]:
         SHARED_AXES,
         *grid_options(reactor, 101, MAX_MAP_SIZE),
         Choice("map_method", "Method", {"auto": "First shown", **methods}),
-        Choice("map_output", "Output", {"all": "All outputs", **outputs}),
+        Choice("map_output", "Output", {"all": "All outputs", **outputs, **numbers}),
         Choice("map_measure", "Measure", MEASURE.options),
         replace(family, options={**family.options, NO_FAMILY: "Nothing"}),
         Numbers("family_values", "Values", 1, FAMILY_SIZE),
@@ -106,7 +108,10 @@ def grid_of(view: View) -> Grid:
 
 def error_cells(view: View) -> ErrorCells:
     method = lead_method(view) if view["map_method"] == "auto" else view["map_method"]
-    return ErrorCells(grid_of(view), method, view["map_output"], view["map_measure"], tolerance_of(view))
+    output = view["map_output"]
+    if output == "all" and view.reactor.methods[method].covers == ():
+        output = view.reactor.named_numbers.quantities[0].key
+    return ErrorCells(grid_of(view), method, output, view["map_measure"], tolerance_of(view))
 
 
 def family_values(view: View) -> list[float]:

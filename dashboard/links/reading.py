@@ -123,6 +123,7 @@ def _carried_over(schema: Schema, reactor: Reactor, pairs: Pairs, before: View) 
         for key, text in before.texts.items()
         if key in fields and before[key] != before.fields[key].default
         if key not in reactor.fields or fields[key].default == before.fields[key].default
+        if key != "methods" or ("formula" in reactor.methods) == ("formula" in before.reactor.methods)
         if key not in (EQUATIONS, ZOOM, HIDE, *PINS)
     ]
     typed = [pair for pair in pairs if pair[0].casefold() == EQUATIONS]

@@ -13,14 +13,16 @@ from dashboard.figures.families import family_chart
 from dashboard.figures.figure import Figure
 from dashboard.figures.maps import map_chart
 from dashboard.links.fields import Field
-from dashboard.links.options import SHARED_AXES, check_comparison, comparison_options, lead_method, tolerance_of
+from dashboard.links.options import DRAWN, SHARED_AXES, check_comparison, comparison_options, lead_method, tolerance_of
+from dashboard.links.query import query_of
 from dashboard.links.view import View
 from dashboard.pages.page import Controls, Headline, Item, Page, Tab, Text
 from dashboard.results.study import Study
 from dashboard.text import markdown
-from dashboard.text.brief import in_brief
+from dashboard.text.brief import as_typed, in_brief
 from dashboard.text.formulas import aligned, series_lines
 from dashboard.text.methods import METHODS
+from dashboard.text.numbers import number_sentences, numbers_table
 from dashboard.text.symbols import assignments
 from dashboard.text.tables import comparison_tables, tables_as_markdown
 from solvers.analysis.verdict import judge
@@ -53,7 +55,7 @@ FAMILIES = Tab(
     "families",
     "Families and rates",
     (
-        Controls("family-controls", ("family", "family_values", "family_of")),
+        Controls("family-controls", ("family", "family_values", "family_of", DRAWN)),
         Figure(
             "family", family_chart, "One parameter takes several values; the others stay as on the sliders.", along=True
         ),
@@ -69,7 +71,7 @@ COST = Figure(
 RADIUS = Figure(
     "radius",
     radius_chart,
-    "Beyond the radius, more terms do harm. The time axis reaches past it, whatever the range.",
+    "Beyond the radius, more terms do harm. The axis reaches past it, whatever the range.",
 )
 CONVERGENCE = Tab("convergence", "Convergence", (ORDERS, RADIUS, COST), heavy=True)
 
@@ -79,7 +81,7 @@ def headline(study: Study) -> Headline:
     reference = comparison.reference
     accuracy = f"; good to about {readable(reference.accuracy, 1)}" if reference.accuracy else ""
     tolerance, shown = tolerance_of(study.view), list(comparison.approximations.values())
-    notes = list(study.verdict.warnings)
+    notes = [*study.verdict.warnings, *number_sentences(comparison)]
     # The verdict is on the first method.
     errors = [
         comparison.error_text(comparison.error(each, tolerance.relative), tolerance.relative)
@@ -100,6 +102,15 @@ def headline(study: Study) -> Headline:
 
 def solved_by(view: View) -> str:
     return f"solved by {METHODS[lead_method(view)].name}" if view["methods"] else "solved numerically"
+
+
+def editable(view: View) -> str:
+    """The query that opens this case as a typed model."""
+    methods = ["taylor" if key == "agm" else key for key in view["methods"]]
+    keys = ["order", "t_end", "tol", "tol.kind", *(["hbar", "beta"] if "ham" in view.reactor.methods else [])]
+    return query_of(
+        {"equations": as_typed(view.case), "methods": ",".join(methods), **{key: view.texts[key] for key in keys}}
+    )
 
 
 def series_method(view: View) -> str:
@@ -137,7 +148,7 @@ FILES: dict[str, Callable[[Study], Any]] = {
 
 
 def table_text(study: Study) -> str:
-    return tables_as_markdown(comparison_tables(study))
+    return markdown.paragraphs(numbers_table(study.comparison), tables_as_markdown(comparison_tables(study)))
 
 
 def numbers_tab(table: Callable[[Study], str] = table_text) -> Tab:

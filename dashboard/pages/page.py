@@ -108,6 +108,7 @@ class Page:
     check: Callable[[View], object]
     picture: LinkValues  # of the view on its card
     paper_figures: tuple[Preset, ...] = ()
+    editable: Callable[[View], str] | None = None  # the same case on the typed model's page, if it fits there
     heavy: bool = False  # whether the live figures are heavy work
 
     @cached_property

@@ -65,7 +65,7 @@ class Study:
         """Of any case. Its parts are memoised in `solvers`."""
         at = None
         if self.window:
-            usual = case.reactor.problem.plot_points(case.batch())[:, 0]
+            usual = case.reactor.problem.plot_points(case.batch())[:, 0] + case.reactor.problem.origin
             low, high = np.clip(self.window, usual[0], usual[-1])
             at = np.union1d(usual, np.linspace(low, high, _WINDOW_POINTS))
         return Comparison(case, self.view["methods"] if methods is None else methods, at)

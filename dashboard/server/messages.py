@@ -18,6 +18,7 @@ class State(TypedDict):
     pin: str  # this case, as a value of `pin`
     inBrief: str
     solvedBy: str
+    editable: str  # the query of the same case as a typed model, if it has one
 
 
 class Spec(TypedDict):

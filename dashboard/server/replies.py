@@ -66,6 +66,7 @@ def _browser_state(page: Page, reading: Reading) -> State:
         "problems": {key: on_screen(message, key, view) + used[key] for key, message in reading.problems.items()},
         "notices": reading.unknown,
         "pin": view.fields["pin"].text(view.case),
+        "editable": page.editable(view) if page.editable else "",
         "inBrief": page.in_brief(view),
         "solvedBy": page.solved_by(view),
     }

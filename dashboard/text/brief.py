@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from sympy.printing.str import StrPrinter
 
-from dashboard.text.formulas import gains_first, with_declared_symbols
+from dashboard.text.formulas import balances, gains_first, is_of_points, typed_system, with_declared_symbols
 from solvers.reactors.case import Case
 from solvers.reactors.reactor import Reactor
 from solvers.support.number_text import exact, superscript
@@ -42,9 +42,12 @@ def _plain(reactor: Reactor, expression: sympy.Expr) -> str:
 
 @lru_cache(maxsize=64)
 def _lines(reactor: Reactor, system: Any, operator: str) -> str:
-    balances = zip(system.states, system.equations, strict=True)
-    sides = [(operator.replace("y", _plain(reactor, state)), rate) for state, rate in balances]
-    sides += [(_plain(reactor, name), value) for name, value in reversed(list(system.definitions.items()))]
+    sides = [(operator.replace("y", _plain(reactor, state)), rate) for state, rate in balances(system)]
+    sides += [
+        (_plain(reactor, name), value)
+        for name, value in reversed(list(system.definitions.items()))
+        if not is_of_points(system, value)
+    ]
     text = ""
     for left, right in sides:
         if len(text) > _LONGEST:
@@ -55,4 +58,28 @@ def _lines(reactor: Reactor, system: Any, operator: str) -> str:
 
 def in_brief(case: Case, operator: str = "y′") -> str:
     """`operator` is the left side of each balance, with y for its state."""
-    return _lines(case.reactor, case.batch().system, operator)
+    return _lines(case.reactor, typed_system(case), operator)
+
+
+@lru_cache(maxsize=16)
+def _typed_lines(system: Any) -> list[str]:
+    def text(expression: sympy.Expr) -> str:
+        return str(_Printer({symbol: symbol.name for symbol in expression.free_symbols}).doprint(expression)).replace(
+            "**", "^"
+        )
+
+    lines = [f"{state}' = {text(rate)}" for state, rate in balances(system)]
+    return lines + [f"{name} = {text(value)}" for name, value in reversed(list(system.definitions.items()))]
+
+
+def as_typed(case: Case) -> str:
+    """A paper's initial-value problem as one would type it, with this case's values."""
+    batch, paper = case.batch(), case.reactor.paper
+    system, starts = batch.system, batch.start[:, 0]
+    lines = [f"# From {paper.cited}."] if paper else []
+    lines += [
+        *_typed_lines(system),
+        *(f"{y}(0) = {exact(value)}" for y, value in zip(system.states, starts, strict=True)),
+    ]
+    used = {symbol.name for symbol in system.parameters}
+    return "\n".join([*lines, *(f"{key} = {exact(case[key])}" for key in case.reactor.numbers if key in used)])

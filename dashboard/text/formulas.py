@@ -4,16 +4,19 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
 import sympy
 from sympy.printing.latex import LatexPrinter
 
 from dashboard.text.symbols import as_latex
 from solvers.analysis.series import series_coefficients
 from solvers.methods.homotopy import HAM
+from solvers.model.system import TIME, System
 from solvers.reactors.case import Case
 from solvers.reactors.reactor import Reactor
 from solvers.support.number_text import latex_number
 
+_NAMED = {"I0": "I_0", "I1": "I_1", "J0": "J_0", "J1": "J_1", "lambertw": "W"}
 Coefficient = Any  # a float or a Decimal
 
 
@@ -41,6 +44,11 @@ class _Printer(LatexPrinter):
     def _as_ordered_terms(self, total: sympy.Expr, order: str | None = None) -> list[sympy.Expr]:
         return gains_first(super()._as_ordered_terms(total, order))
 
+    def _print_Function(self, call: sympy.Expr, exp: str | None = None) -> str:
+        if name := _NAMED.get(type(call).__name__):
+            return self._bracketed(rf"{name}\left({', '.join(map(self._print, call.args))}\right)", exp)
+        return str(super()._print_Function(call, exp))
+
     def _print_Float(self, number: sympy.Expr) -> str:
         return latex_number(float(number), 15)
 
@@ -50,6 +58,10 @@ def with_declared_symbols(reactor: Reactor, expression: sympy.Expr) -> tuple[sym
     declared = {key: each.symbol for key, each in reactor.numbers.items()} | dict(reactor.other_symbols)
     declared |= {each.key: each.symbol for each in reactor.outputs}
     expression = sympy.S(expression)
+    if origin := reactor.problem.origin:
+        expression = expression.xreplace(
+            {TIME: TIME - (int(origin) if origin.is_integer() else sympy.Float(repr(origin), 17))}
+        )
     # SymPy sorts factors by name, and a chemist expects the constants first.
     ranked = {s: sympy.Symbol(f"{int(s.name not in reactor.numbers)}{s.name}") for s in expression.free_symbols}
     return expression.xreplace(ranked), {new: declared.get(old.name, old.name) for old, new in ranked.items()}
@@ -63,25 +75,50 @@ def typeset(reactor: Reactor, expression: sympy.Expr) -> str:
     return str(_Printer({"symbol_names": names, "ln_notation": True, "mul_symbol": dot}).doprint(ranked))
 
 
+def typed_system(case: Case) -> System:
+    """A typed model's as it was written, and not as it is rearranged for whole powers."""
+    return case.reactor.problem.equations.usual if case.reactor.text else case.batch().system
+
+
+def balances(system: System) -> list[tuple[sympy.Symbol, sympy.Expr]]:
+    dampings = system.damping or [0] * len(system.states)
+    return [(y, rate - s * y / TIME) for y, rate, s in zip(system.states, system.equations, dampings, strict=True)]
+
+
+def is_of_points(system: System, expression: sympy.Expr) -> bool:
+    return any(symbol.name.startswith("at.") for symbol in system.written_out(expression).free_symbols)
+
+
 def aligned(lines: Sequence[str]) -> str:
     return "\\begin{aligned}\n" + " \\\\[3pt]\n".join(lines) + "\n\\end{aligned}"
 
 
-def equation_lines(case: Case, operator: Callable[[str], str] = lambda y: rf"\frac{{d{y}}}{{dt}}") -> list[str]:
+def equation_lines(case: Case, operator: Callable[[str], str] | None = None) -> list[str]:
     """The balances, and then the names that they use."""
-    reactor, system = case.reactor, case.batch().system
-    balances = zip(system.states, system.equations, strict=True)
-    lines = [f"{operator(typeset(reactor, state))} &= {typeset(reactor, rate)}" for state, rate in balances]
+    reactor, system = case.reactor, typed_system(case)
+    variable = as_latex(reactor.axis.symbol)
+    left = operator or (lambda y: rf"\frac{{d{y}}}{{d{variable}}}")
+    lines = [f"{left(typeset(reactor, state))} &= {typeset(reactor, rate)}" for state, rate in balances(system)]
     named = reversed(list(system.definitions.items()))
-    return lines + [f"{typeset(reactor, name)} &= {typeset(reactor, value)}" for name, value in named]
+    return lines + [
+        f"{typeset(reactor, name)} &= {typeset(reactor, value)}"
+        for name, value in named
+        if not is_of_points(system, value)
+    ]
 
 
-def start_lines(case: Case, where: str = "0", values: Sequence[sympy.Expr] | None = None) -> list[str]:
-    system = case.batch().system
+def start_lines(case: Case, where: str = "", values: Sequence[sympy.Expr] | None = None) -> list[str]:
+    system, where = case.batch().system, where or latex_number(case.reactor.problem.origin, 15)
     pairs = list(zip(system.states, values or system.initial, strict=True))
     # A typed model's A(0) is a parameter of that very name, so its value says more.
-    own = {key: case[key] for key, each in case.reactor.numbers.items() if each.symbol.endswith("(0)")}
+    own = {
+        key: case[key]
+        for key, each in case.reactor.numbers.items()
+        if each.group == "Initial values" and each.source == "yours"
+    }
     pairs = [(state, own.get(str(value), value)) for state, value in pairs]
+    if system.damping:
+        pairs = list(zip(system.states, np.nan_to_num(case.batch().start[:, 0], neginf=np.nan).tolist(), strict=True))
     return [f"{typeset(case.reactor, state)}({where}) &= {typeset(case.reactor, value)}" for state, value in pairs]
 
 
@@ -115,10 +152,13 @@ def series_lines(case: Case, key: str, most: int | None = None, outputs: Sequenc
     """A power series or HAM series, for each output."""
     method, lines = case.reactor.methods[key], []
 
+    variable, origin = as_latex(case.reactor.axis.symbol), case.reactor.problem.origin
+    variable = f"({variable} {'-' if origin > 0 else '+'} {latex_number(abs(origin), 15)})" if origin else variable
+
     def factor(k: int) -> str:
         if isinstance(method, HAM):
-            return f"e^{{-{k if k > 1 else ''}\\beta t}}" if k else ""
-        return {0: "", 1: "t"}.get(k, f"t^{{{k}}}")
+            return f"e^{{-{k if k > 1 else ''}\\beta {variable}}}" if k else ""
+        return {0: "", 1: variable}.get(k, f"{variable}^{{{k}}}")
 
     for output, values in zip(case.reactor.outputs, series_coefficients(case, key), strict=True):
         if not outputs or output.key in outputs:

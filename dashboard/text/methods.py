@@ -32,6 +32,13 @@ METHODS = {
         "It deforms a first guess into the solution, one term at a time. The number ħ sets the size of each "
         "correction, and so decides whether the series converges.",
     ),
+    "vim": Explanation(
+        "the variational iteration method (VIM)",
+        "It puts the last approximation into the right side and integrates, as many times as the order says.",
+    ),
+    "formula": Explanation(
+        "your own formula", "What you write after a ~. Outputs with no formula are left out of its error."
+    ),
     "pade": Explanation(
         "a Padé approximant",
         "The ratio of two polynomials that has the same first terms as the series; [3/3] names their degrees. It needs "

@@ -62,7 +62,7 @@ def as_latex(symbol: str) -> str:
     if symbol.endswith("\u0302"):
         return rf"\hat{{{as_latex(symbol[:-1])}}}"
     marked = re.sub(r"(?<!_)([₀-₉]+)", r"_\1", symbol).translate(_LOW_DIGITS)
-    found = re.fullmatch(r"([^\W_]+?)(?:_(\w+)|(\d+))?([′']*)(\(0\))?", marked)
+    found = re.fullmatch(r"([^\W_]+?)(?:_(\w+)|(\d+))?([′']*)(\([-\d.e]+\))?", marked)
     if not found:
         return "".join(map(_latex_letter, symbol.translate(_LOW_DIGITS)))
     word = _GREEK.get(found[1], found[1])

@@ -1,24 +1,31 @@
 """How to write a model: for its own view, and for the sheet beside the editor."""
 
 from dashboard.text import markdown
-from solvers.reactors.typed import expressions, grammar, outline
+from solvers.reactors.typed import expressions, outline, places, values
 
 FORMS = [
-    ("A' = -k*A^2", "an equation; dA/dt = … is the same"),
-    ("y'' = -k*y", "a second-order one, which needs y(0) and y'(0)"),
+    ("A' = -k A^2", "an equation; dA/dt = … is the same"),
+    ("dX/dV = k(1 - X)", "the variable may have any name"),
+    ("V = 0 .. 20", "its range"),
+    ("y'' + 2/x*y' = -y", "linear in its highest derivative; it needs y(0) and y'(0)"),
     ("A + 2 B -> C ; k1", "a mass-action reaction; a side may be empty"),
     ("2 C <-> D ; kf, kr", "a reversible one"),
+    ("S -> P ; rate = V*S/(K + S)", "one with a whole rate law"),
     ("A(0) = 1", "an initial value; a species without one starts at zero"),
     ("k = 5e3", "a parameter, which gets a slider"),
-    ("r = k*A*B", "a named expression, which may use t"),
+    ("r = k*A*B", "a named expression, which can be drawn"),
+    ("f(u) = u/(1 + u)", "a function"),
+    ("if (t < 5) then (1) else (0)", "a switch; also and, or, not"),
+    ("A ~ A(0)*exp(-k*t)", "your own approximation, to be judged"),
+    ("yield = C(10)/A(0)", "a named number; C(f) is the value at the end"),
     ("# words", "a comment"),
 ]
 NOTES = [
     "Operators are + - * / and ^ or **. Text pasted from a document may use − × · ′ → ⇌ and Greek letters. "
-    "Only t is reserved.",
+    "Polymath and Berkeley Madonna programs can be pasted as they are.",
     f"Functions: {', '.join(sorted(expressions.FUNCTIONS))}.",
-    f"Limits: {grammar.MAX_BYTES} bytes of text, {outline.MAX_STATES} states, {expressions.MAX_PARAMETERS} parameters, "
-    f"{grammar.MAX_DEPTH} levels of nesting, and {expressions.MAX_OPERATIONS} operations with every name written out.",
+    f"Limits: {places.MAX_BYTES} bytes of text, {outline.MAX_STATES} states, {expressions.MAX_PARAMETERS} parameters, "
+    f"{places.MAX_DEPTH} levels of nesting, and {values.MAX_OPERATIONS} operations with every name written out.",
 ]
 
 

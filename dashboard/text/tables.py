@@ -8,7 +8,7 @@ from dashboard.links.options import shown_outputs
 from dashboard.results.study import Study
 from dashboard.text import markdown
 from dashboard.text.symbols import as_latex, latex_text
-from solvers.analysis.comparison import Comparison
+from solvers.analysis.comparison import Comparison, covered
 from solvers.model.quantity import Quantity
 from solvers.support.number_text import exact
 from solvers.support.words import sentence_case
@@ -26,9 +26,11 @@ def comparison_tables(study: Study) -> list[Table]:
     spaced = (
         np.geomspace(axis[1], axis[-1], 6)
         if view.reactor.problem.log_axis(view.values)
-        else np.linspace(0, axis[-1], 6)
+        else np.linspace(axis[0], axis[-1], 6)
     )
-    points = np.unique(view.values.get("at") or [float(f"{point:.6g}") for point in spaced])
+    points = np.unique(
+        view.values.get("at") or [max(float(f"{point:.{12 if axis[0] else 6}g}"), axis[0]) for point in spaced]
+    )
     found = Comparison(view.case, view["methods"], points)
     header = [view.reactor.axis.symbol, "Reference"]
     for each in found.approximations.values():
@@ -50,7 +52,8 @@ def comparison_tables(study: Study) -> list[Table]:
         row = view.reactor.outputs.index(output)
         columns = [[exact(point) for point in points], [reference(value) for value in found.truth[row]]]
         for each in found.approximations.values():
-            columns += [[markdown.fixed(value) for value in each.values[row]], [error(gap) for gap in each.gaps[row]]]
+            gaps = each.gaps[row] if covered(each.method, len(each.gaps))[row] else each.values[row]
+            columns += [[markdown.fixed(value) for value in each.values[row]], [error(gap) for gap in gaps]]
         tables.append(Table(output, header, [list(cells) for cells in zip(*columns, strict=True)]))
     return tables
 

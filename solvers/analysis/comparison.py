@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from solvers.analysis.measures import Tolerance, against, reach
+from solvers.analysis.numbers import Compared, compared_numbers
 from solvers.analysis.series import evaluation, radius_of_convergence
 from solvers.methods.base import Method
 from solvers.model.batch import Batch
 from solvers.reactors.case import Case
 from solvers.reference.solution import Reference, finite_size
-from solvers.support.arrays import Floats, Ints, Points
+from solvers.support.arrays import Flags, Floats, Ints, Points
 from solvers.support.deadline import check_time
 from solvers.support.number_text import readable
 from solvers.support.words import listed, sentence_case
@@ -31,17 +32,22 @@ class Approximation:
     values: Floats
     gaps: Floats
     error: float  # the largest, where there is a reference; infinite if the curve is not finite there
-    pole: float  # the first in range, or infinity
+    pole: float  # the first in range, counted from the origin; or infinity
     radius: float
     divergence: str  # why more terms would not help, where no radius says it
     remarks: tuple[str, ...]
 
 
+def covered(method: Method, outputs: int) -> Flags:
+    return np.ones(outputs, dtype=bool) if method.covers is None else np.isin(np.arange(outputs), method.covers)
+
+
 class Comparison:
     def __init__(self, case: Case, methods: Sequence[str] = (), at: Floats | None = None) -> None:
         self.case, self.reactor = case, case.reactor
-        self.at = self.reactor.problem.plot_points(self.batch) if at is None else np.array(at)[:, None]
-        self.axis = self.at[:, 0]
+        self.origin = self.reactor.problem.origin
+        self.at = self.reactor.problem.plot_points(self.batch) if at is None else np.array(at)[:, None] - self.origin
+        self.axis = self.at[:, 0] + self.origin if at is None else np.array(at)
         self.reference: Reference = self.reactor.problem.reference(self.batch, self.at)
         self.truth = self.reference.values[:, :, 0]
         self.solved = np.asarray(np.isfinite(self.truth).all(axis=0))
@@ -76,14 +82,16 @@ class Comparison:
         )
         with np.errstate(all="ignore"):
             gaps = np.abs(curves.values[:, :, 0] - self.truth)
-        error = float(gaps[:, self.solved].max()) if self.solved.any() else np.nan
-        if self.solved.any() and (np.isnan(error) or curves.unbounded[0]):
+        gaps[~covered(method, len(gaps))] = 0.0
+        is_judged = self.solved.any() and method.covers != ()
+        error = float(gaps[:, self.solved].max()) if is_judged else np.nan
+        if is_judged and (np.isnan(error) or curves.unbounded[0]):
             error = np.inf
         pole = np.inf if curves.poles is None else float(curves.poles[0])
         return Approximation(
             method,
             method.title(self.batch.order),
-            curves.values[:, :, 0],
+            np.where(covered(method, len(gaps))[:, None], curves.values[:, :, 0], np.nan),
             gaps,
             error,
             pole,
@@ -94,23 +102,27 @@ class Comparison:
 
     def diverges(self, approximation: Approximation) -> bool:
         """Whether the range goes beyond the series' radius of convergence."""
-        return bool(approximation.radius * _RADIUS_MARGIN < self.axis[-1])
+        return bool(approximation.radius * _RADIUS_MARGIN < self.at[-1, 0])
 
     @property
     def divergence(self) -> tuple[str, float] | None:
-        """("AGM diverges", the radius), if the range goes beyond that of any power series shown."""
+        """("AGM diverges", where), if the range goes beyond that of any power series shown."""
         beyond = [each for each in self.approximations.values() if self.diverges(each)]
         if not beyond:
             return None
         subject = f"{listed([each.method.label for each in beyond])} diverge{'s' * (len(beyond) == 1)}"
-        return subject, min(each.radius for each in beyond)
+        return subject, self.origin + min(each.radius for each in beyond)
+
+    @cached_property
+    def numbers(self) -> dict[str, Compared]:
+        return compared_numbers(self.case, list(self.approximations))
 
     def where(self, position: float) -> str:
-        return f"{self.reactor.axis.symbol} = {readable(position, 6)}"
+        return f"{self.reactor.axis.symbol} = {readable(position, 12 if self.origin else 6)}"
 
     @cached_property
     def warnings(self) -> list[str]:
-        found = [*self.reactor.warnings(self.case.values, self.axis, self.reference)]
+        found = [*self.reactor.warnings(self.case.values, self.at[:, 0], self.reference)]
         if self.reference.failure:
             found.append(f"The reference is incomplete: {self.reference.failure}. No error is given past that.")
         vague = self.reference.accuracies[:, -1] > _VAGUE * self.sizes
@@ -119,21 +131,22 @@ class Comparison:
             name = self.reactor.outputs[row].symbol
             found.append(f"The reference for {name} is good only to {accuracy}, and it never exceeds {size}.")
         if self.divergence:
-            subject, radius = self.divergence
+            subject, edge = self.divergence
+            what = f"{readable(edge - self.origin)} from the start, which is " * bool(self.origin)
             found.append(
-                f"{subject} beyond about {self.reactor.axis.symbol} = {readable(radius)}, the estimated radius of "
-                "convergence. No order helps there."
+                f"{subject} beyond about {self.batch.system.clock.where(edge - self.origin)}, {what}the "
+                "estimated radius of convergence. No order helps there."
             )
         for each in self.approximations.values():
             found += [*each.remarks, each.divergence]
-            lost = ~np.isfinite(each.values).all(axis=0)
+            lost = ~np.isfinite(each.values[covered(each.method, len(each.values))]).all(axis=0)
             if lost.any():
-                start = self.where(float(f"{self.axis[lost][0]:.3g}"))
+                start = self.batch.system.clock.where(self.at[lost, 0][0])
                 found.append(f"{sentence_case(each.title)} has no finite value at {start}: {_no_value(each)}.")
         return [text for text in dict.fromkeys(found) if text]
 
     def reach(self, approximation: Approximation, tolerance: Tolerance) -> float:
-        """How far the error stays within the tolerance; -1 if not even at the start."""
+        """How far from the origin the error stays within the tolerance; -1 if not even at the start."""
 
         def errors(gaps: Floats, points: Points) -> Floats:
             return np.where(
@@ -142,7 +155,8 @@ class Comparison:
 
         def errors_at(_: Ints, points: Points) -> Floats:
             values = self.reactor.problem.solve(self.batch, points).values
-            return errors(np.abs(approximation.method.evaluate(self.batch, points).values - values)[:, :, 0], points)
+            gaps = np.abs(approximation.method.evaluate(self.batch, points).values - values)[:, :, 0]
+            return errors(np.where(covered(approximation.method, len(gaps))[:, None], gaps, 0.0), points)
 
         with np.errstate(all="ignore"):
             return float(reach(self.at, errors(approximation.gaps, self.at), tolerance.value, errors_at, digits=5)[0])
@@ -162,6 +176,8 @@ class Comparison:
 
 
 def _no_value(approximation: Approximation) -> str:
+    if approximation.method.covers is not None:
+        return "it is undefined there, or overflows"
     if np.isnan(approximation.radius) and not np.isfinite(approximation.values[:, 0]).all():
         return "it cannot be formed from this start, or its terms overflow"
     return "it overflows or cannot be continued"

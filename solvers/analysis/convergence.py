@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.analysis.comparison import Comparison
+from solvers.analysis.comparison import Comparison, covered
 from solvers.methods.base import Curves, Method
 from solvers.model.batch import Batch
 from solvers.reference.scipy_run import Phase, SciPyProblem, scipy_values
@@ -69,6 +69,8 @@ def errors_by_cost(comparison: Comparison, relative: bool = False) -> dict[str, 
     found = {}
     with np.errstate(all="ignore"):
         for key, method in reactor.methods.items():
+            if not covered(method, len(reactor.outputs)).all():
+                continue
             settings = orders if method.has_order else [batch.order]
             found[key] = _timed(comparison, {order: partial(run, method, order) for order in settings}, rows, relative)
         for solver in _SCIPY_SOLVERS:

@@ -32,23 +32,24 @@ class Result:
     curves: dict[str, dict[str, Floats]] = field(repr=False)
     relative_errors: dict[str, float] = field(default_factory=dict)  # each output's, over its own largest size
     reference_accuracies: dict[str, float] = field(default_factory=dict, repr=False)  # by output
+    numbers: dict[str, dict[str, float]] = field(default_factory=dict)  # a typed model's: "reference", and each method
 
     def copy(self) -> "Result":
         """One that shares nothing that can be changed."""
         curves = {name: {key: row.copy() for key, row in own.items()} for name, own in self.curves.items()}
         shallow = {name: getattr(self, name).copy() for name in _MUTABLE}
-        return replace(self, curves=curves, **shallow)
+        return replace(self, curves=curves, numbers={key: dict(own) for key, own in self.numbers.items()}, **shallow)
 
 
 def checked_points(reactor: Reactor, at: ArrayLike) -> Floats:
-    allowed = f"up to {MAX_POINTS} numbers from 0 to {exact(reactor.problem.axis_limit)}"
+    allowed = f"up to {MAX_POINTS} numbers from {exact(reactor.problem.origin)} to {exact(reactor.problem.axis_limit)}"
     try:
         points = np.atleast_1d(np.asarray(at, dtype=float))
     except (TypeError, ValueError):
         raise refusal("at", at, "is not a list of numbers", allowed) from None
     if points.ndim != 1 or not 0 < points.size <= MAX_POINTS:
         raise refusal("at", f"{points.size} numbers", "is not a usable list", allowed)
-    if (outside := ~((points >= 0) & (points <= reactor.problem.axis_limit))).any():
+    if (outside := ~((points >= reactor.problem.origin) & (points <= reactor.problem.axis_limit))).any():
         raise refusal("at", exact(points[outside][0]), "is out of range", allowed)
     return points
 
@@ -56,7 +57,7 @@ def checked_points(reactor: Reactor, at: ArrayLike) -> Floats:
 def result_of(comparison: Comparison, verdict: Verdict, at: ArrayLike | None = None) -> Result:
     """The comparison at the points `at`; by default at those where errors are measured."""
     reactor, shown = comparison.reactor, comparison
-    measured = np.searchsorted(comparison.axis, np.unique(reactor.problem.points(comparison.batch)))
+    measured = np.searchsorted(comparison.at[:, 0], np.unique(reactor.problem.points(comparison.batch)))
     rows = measured
     if at is not None:
         points, rows = np.unique(checked_points(reactor, at), return_inverse=True)
@@ -81,6 +82,7 @@ def result_of(comparison: Comparison, verdict: Verdict, at: ArrayLike | None = N
         reference_method=shown.reference.method,
         reference_accuracy=shown.reference.accuracy,
         reference_accuracies=dict(zip(names, shown.reference.accuracies[:, -1].tolist(), strict=True)),
+        numbers={key: each.values for key, each in comparison.numbers.items()},
         relative_errors=errors(relative=True),
         parameters=dict(comparison.case.values),
         axis=shown.axis[rows],

@@ -25,7 +25,12 @@ def _identity(case: Case, key: str, without: str = "") -> Hashable:
     """Leaves out what tunes only the other methods."""
     problem = case.reactor.problem
     idle = problem.controls - set(problem.methods[key].controls) | {without}
-    return case.reactor.key, key, case.batch().identity(name for name in case.values if name not in idle)
+    return (
+        case.reactor.key,
+        key,
+        problem.methods[key].identity,
+        case.batch().identity(name for name in case.values if name not in idle),
+    )
 
 
 def evaluation(case: Case, key: str, at: Points) -> Evaluation:

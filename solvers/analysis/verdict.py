@@ -28,7 +28,7 @@ def judge(comparison: Comparison, tolerance: Tolerance) -> Verdict:
             reason, offer = each.method.advice(comparison.batch)
             warnings += [reason] if reason else []
             offers += [offer] if offer else []
-    return Verdict(f"{text}.", tone, tuple(warnings), tuple(offers))
+    return Verdict(f"{text}.", tone, tuple(warnings), (*comparison.reactor.offers, *offers))
 
 
 def _says_little(comparison: Comparison, tolerance: Tolerance) -> list[str]:
@@ -72,6 +72,8 @@ def _sentence(comparison: Comparison, tolerance: Tolerance) -> tuple[str, Tone, 
     if comparison.solved.sum() < 2 and comparison.reference.failure:
         return f"There is no verdict, because {comparison.reference.failure}", "unknown", []
     lead, *others = comparison.approximations.values()
+    if lead.method.covers == ():
+        return "The formula gives numbers and no curve, so those alone are compared", "unknown", []
     twins = [each for each in others if _same_series(each, lead)]
     subject = sentence_case(listed([lead.title, *(each.method.label for each in twins)]))
     stays, misses, its = ("stay", "miss", "their") if twins else ("stays", "misses", "its")
@@ -79,13 +81,16 @@ def _sentence(comparison: Comparison, tolerance: Tolerance) -> tuple[str, Tone, 
     error, axis = comparison.error(lead, relative), comparison.axis
     size = f"{its} largest error is {comparison.error_text(error, relative)}"
     stays_within = f"{subject} {stays} within {tolerance}" + " of each output's size" * relative
-    by_the_end = f"by {comparison.where(rounded_down(axis[comparison.solved][-1], 6))} {size}"
+    by_the_end = (
+        f"by {comparison.where(comparison.origin + rounded_down(comparison.at[comparison.solved, 0][-1], 6))} {size}"
+    )
     # Up to here the reference can tell whether the tolerance is met.
     known = comparison.solved & (comparison.accuracies(relative) <= value)
     with np.errstate(invalid="ignore"):
         beyond_doubt = comparison.scaled(lead.gaps - CLEARLY_ABOVE * comparison.reference.accuracies, relative)
     surely_fails = np.isinf(error) or bool((beyond_doubt[:, comparison.solved] > value).any())
-    granted, tone = 0.0, "fails"
+    origin = comparison.origin
+    granted, tone = origin, "fails"
     if known.sum() < 2:
         coarse = f"the reference is good only to {comparison.error_text(0.0, relative).removeprefix('below ')}"
         if not surely_fails:
@@ -94,16 +99,16 @@ def _sentence(comparison: Comparison, tolerance: Tolerance) -> tuple[str, Tone, 
     elif error <= value and known.all():
         granted, tone = np.inf, "holds"
         text = f"{stays_within} all the way to {comparison.where(axis[-1])}"
-    elif comparison.scaled(lead.gaps[:, known], relative).max() <= value and lead.pole > axis[known][-1]:
-        granted = rounded_down(axis[known][-1])
+    elif comparison.scaled(lead.gaps[:, known], relative).max() <= value and lead.pole > comparison.at[known, 0][-1]:
+        granted = origin + rounded_down(axis[known][-1] - origin)
         lack = "the reference is too coarse to tell" if comparison.solved[known.argmin()] else "there is no reference"
         text = f"{stays_within} up to {comparison.where(granted)}, and beyond that {lack}"
         if surely_fails and comparison.solved[known.argmin()]:
             text = f"{stays_within} at least up to {comparison.where(granted)}, but {by_the_end}"
         else:
             tone = "unknown"
-    elif (granted := comparison.reach(lead, tolerance)) > 0:
-        text = f"{stays_within} up to {comparison.where(rounded_down(granted, 4))}, but {by_the_end}"
+    elif (granted := origin + comparison.reach(lead, tolerance)) > origin:
+        text = f"{stays_within} up to {comparison.where(origin + rounded_down(granted - origin, 4))}, but {by_the_end}"
     else:
         text = f"{subject} {misses} the tolerance of {tolerance} from the start, and {size}"
     offers = []
@@ -127,7 +132,7 @@ def _remedy(comparison: Comparison, tolerance: Tolerance) -> Approximation | Non
     spare = [key for key, method in comparison.reactor.methods.items() if method.is_remedy]
     for key in dict.fromkeys([*comparison.approximations, *spare]):
         candidate = comparison.approximations.get(key) or comparison.approximate(key)
-        if _holds(comparison, candidate, tolerance):
+        if candidate.method.covers is None and _holds(comparison, candidate, tolerance):
             return candidate
     return None
 

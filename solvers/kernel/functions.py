@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import sympy
+from scipy import special
 
 
 class Inert(sympy.Function):
@@ -18,6 +19,8 @@ class Inert(sympy.Function):
         if type(self).__name__ == "power":
             base, exponent = self.args
             return exponent * _power(base, exponent - 1) if argindex == 1 else self * INERT["log"](base)
+        if type(self).__name__ in ("min", "max", "mod"):
+            return _TWO_ARGUMENTS[type(self).__name__](*self.args)[argindex - 1]
         return _DERIVATIVES[type(self).__name__](self.args[0], self)
 
     def simpler(self) -> sympy.Expr | None:
@@ -49,6 +52,17 @@ def _roots(base: Any, exponent: Any, core: Any) -> Any:
     return np.where(straight, base / core * np.float_power(core, exponent), np.float_power(base, exponent))
 
 
+def _lambert(x: Any) -> Any:
+    """The principal branch, where it is real."""
+    value = special.lambertw(x)
+    return np.where(value.imag == 0, value.real, np.nan)[()]
+
+
+# The tape has no rule for these, so they serve in formulas, and in a rate only on what stays constant.
+WITHOUT_SERIES = {
+    "erf": special.erf, "erfc": special.erfc, "I0": special.i0, "I1": special.i1, "J0": special.j0, "J1": special.j1,
+    "lambertw": _lambert,
+}  # fmt: skip
 # name: (for floats, for arrays)
 _NUMERIC: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
     **{
@@ -68,6 +82,9 @@ _NUMERIC: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
     "step": (_step, _step),
     "min": (min, np.minimum),
     "max": (max, np.maximum),
+    "floor": (np.floor, np.floor),
+    "mod": (operator.mod, np.mod),
+    **{name: (function, function) for name, function in WITHOUT_SERIES.items()},
 }
 INERT: dict[str, Any] = {name: type(name, (Inert,), {"__module__": __name__}) for name in _NUMERIC}
 ON_FLOATS = {f"{name}_": pair[0] for name, pair in _NUMERIC.items()}
@@ -92,9 +109,35 @@ _DERIVATIVES: dict[str, Callable[[sympy.Expr, sympy.Expr], sympy.Expr]] = {
     "asinh": lambda x, f: _power(x**2 + 1, -_half),
     "acosh": lambda x, f: _power(x**2 - 1, -_half),
     "atanh": lambda x, f: 1 / (1 - x**2),
+    "Abs": lambda x, f: INERT["sign"](x),
+    **dict.fromkeys(("sign", "step", "floor"), lambda x, f: sympy.S.Zero),
+    "erf": lambda x, f: INERT["exp"](-(x**2)) * sympy.Float(2 / math.sqrt(math.pi), 17),
+    "erfc": lambda x, f: INERT["exp"](-(x**2)) * sympy.Float(-2 / math.sqrt(math.pi), 17),
+    "I0": lambda x, f: INERT["I1"](x),
+    "I1": lambda x, f: INERT["I0"](x) - f / x,
+    "J0": lambda x, f: -INERT["J1"](x),
+    "J1": lambda x, f: INERT["J0"](x) - f / x,
+    "lambertw": lambda x, f: INERT["exp"](-f) / (1 + f),
 }
+_TWO_ARGUMENTS: dict[str, Callable[..., tuple[sympy.Expr, sympy.Expr]]] = {
+    "min": lambda a, b: (INERT["step"](b - a), 1 - INERT["step"](b - a)),
+    "max": lambda a, b: (INERT["step"](a - b), 1 - INERT["step"](a - b)),
+    "mod": lambda a, b: (sympy.S.One, -INERT["floor"](a / b)),
+}
+
+
+def _fraction(x: sympy.Expr) -> sympy.Expr:
+    """x - floor(x) with one switch, which turns twice a period. On each side it is smooth and well conditioned."""
+    turn = sympy.Float(2 * math.pi, 17)
+    sine, cosine = INERT["sin"](turn * x), INERT["cos"](turn * x)
+    side = 2 * INERT["step"](sine + sympy.Float("1e-200", 17)) - 1  # so that there is a series at x = 0
+    return _half - side / 4 - 2 * INERT["atan"](side * cosine / (1 + side * sine)) / turn
+
+
 _SIMPLER: dict[str, Callable[..., sympy.Expr]] = {
     "group": lambda x: x,
+    "floor": lambda x: x - _fraction(x),
+    "mod": lambda a, b: b * _fraction(a / b),
     "sqrt": lambda x: _power(x, _half),
     "log10": lambda x: INERT["log"](x) / sympy.Float(math.log(10), 17),
     "step": lambda x: (1 + INERT["sign"](x)) / 2,

@@ -177,22 +177,33 @@ def workspace(tape: Tape, order: int, *blocks: int) -> Floats:
 
 
 @kernel
-def _coefficients(program: Program, work: Floats, constants: Floats, start: Floats, unit: Floats, out: Floats) -> None:
+def _coefficients(
+    program: Program, work: Floats, constants: Floats, start: Floats, unit: Floats, damping: Floats, out: Floats
+) -> None:
     states, terms, cases = out.shape
     for first in range(0, cases, WIDTH):
         load_block(program, work, constants, start, first)
-        expand(program, work, splat(0.0), load(unit, first), terms - 1)
+        put(work, states, 0, splat(0.0))
+        put(work, states, 1, load(unit, first))
+        for k in range(terms - 1):
+            advance(program, work, k)
+            for state in range(states):
+                factor = load(unit, first) * (1.0 / (load(damping, state * cases + first) + (k + 1.0)))
+                put(work, state, k + 1, get(work, program[2][state], k) * factor)
         for state in range(states):
             for k in range(terms):
                 store(out, (state * terms + k) * cases + first, get(work, state, k))
 
 
-def taylor_coefficients(tape: Tape, constants: Floats, start: Floats, order: int, unit: Floats) -> Floats:
-    """(state, power, case): the solution's coefficients in powers of t / unit."""
+def taylor_coefficients(
+    tape: Tape, constants: Floats, start: Floats, order: int, unit: Floats, damping: Floats | None = None
+) -> Floats:
+    """(state, power, case): the coefficients in powers of t / unit, of y with y' = rate - damping * y / t."""
     cases = start.shape[1]
     start = padded(start)
     out = np.empty((len(start), order + 1, start.shape[1]))
-    _coefficients(tape.program, workspace(tape, order), padded(constants), start, padded(unit), out)
+    damping = np.zeros_like(start) if damping is None else padded(damping)
+    _coefficients(tape.program, workspace(tape, order), padded(constants), start, padded(unit), damping, out)
     return out[..., :cases]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers.analysis import measures
 from solvers.analysis.measures import CLEARLY_ABOVE, Tolerance, against, is_off_scale
+from solvers.analysis.numbers import numbers_by, true_numbers
 from solvers.kernel.lanes import WIDTH
 from solvers.kernel.norms import largest
 from solvers.maps.grid import Grid
@@ -18,6 +19,7 @@ from solvers.model.batch import Batch
 from solvers.model.parameters import Choice, refusal
 from solvers.reference.solution import References
 from solvers.support.arrays import Flags, Floats, Ints, Points, Profiles
+from solvers.support.words import listed
 
 DIVERGED_ABOVE = 100  # times the size of the solution
 _SPOT_CHECKS = 4
@@ -43,7 +45,17 @@ class ErrorCells:
     def __post_init__(self) -> None:
         reactor = self.grid.case.reactor
         Choice("map_method", "", dict.fromkeys(reactor.methods, "")).parse(self.method_key)
-        Choice("map_output", "", dict.fromkeys(["all", *(each.key for each in reactor.outputs)], "")).parse(self.output)
+        quantities = (*reactor.outputs, *reactor.named_numbers.quantities)
+        Choice("map_output", "", dict.fromkeys(["all", *(each.key for each in quantities)], "")).parse(self.output)
+        if self.is_of_a_number and self.measure not in ("abs", "rel"):
+            raise refusal("map_measure", self.measure, "needs a curve, and not a number", "abs, rel")
+        if not self.is_of_a_number and not np.arange(len(reactor.outputs))[self._rows].size:
+            given = [reactor.outputs[row] for row in self.method.covers or ()] + [*reactor.named_numbers.quantities]
+            raise refusal("map_output", self.output, "has no formula", ", ".join(each.key for each in given))
+        if self.measure == "residual" and (lacking := self.method.residual_lacks()):
+            raise refusal(
+                "map_measure", "residual", f"also needs a formula for {listed(lacking)}", "abs, rel, rms, reach"
+            )
         axes = (self.grid.x.parameter.key, self.grid.y.parameter.key)
         if self.measure == "order" and ("order" in axes or not self.method.has_order):
             problem = "cannot be used when order is an axis" if self.method.has_order else "needs a series"
@@ -86,8 +98,14 @@ class ErrorCells:
         return "rel" if self.is_relative and self.measure == "abs" else self.measure
 
     @property
-    def _rows(self) -> slice:
+    def is_of_a_number(self) -> bool:
+        return any(each.key == self.output for each in self.grid.case.reactor.named_numbers.quantities)
+
+    @property
+    def _rows(self) -> slice | list[int]:
         keys = [each.key for each in self.grid.case.reactor.outputs]
+        if self.method.covers is not None:
+            return [row for row in self.method.covers if self.output in ("all", keys[row])]
         return slice(None) if self.output == "all" else slice(keys.index(self.output), keys.index(self.output) + 1)
 
     def solve(self, cells: Ints, effort: Status) -> tuple[Floats, Ints]:
@@ -104,6 +122,8 @@ class ErrorCells:
         return References.of([problem.solve_independently(batch.take([i]), at[:, [i]]) for i in range(batch.size)])
 
     def _solve_batch(self, cells: Ints, batch: Batch, effort: Status) -> tuple[Floats, Ints]:
+        if self.is_of_a_number:
+            return self._number(batch, effort)
         at = self.grid.case.reactor.problem.points(batch)
         if self.measure == "residual":
             return self._residual(batch, at)
@@ -117,6 +137,26 @@ class ErrorCells:
             part = truth.take(cases)
             values[cases], statuses[cases] = self._measured(batch.take(cases), at[:, cases], part, effort)
         return values, statuses
+
+    def _number(self, batch: Batch, effort: Status) -> tuple[Floats, Ints]:
+        numbers = self.grid.case.reactor.named_numbers
+        references = self._references(batch, numbers.points(batch), effort)
+        truth, accuracy = (
+            own[self.output] for own in true_numbers(numbers, batch, references.values, references.accuracy)
+        )
+        errors = np.nan_to_num(
+            np.abs(numbers_by(self.method, numbers, batch)[self.output] - truth), nan=np.inf, posinf=np.inf
+        )
+        size, scale = np.abs(truth), np.abs(truth) if self.is_relative else np.ones(1)
+        values = against(errors, scale)
+        statuses = error_statuses(values, errors, against(accuracy, scale), size, self.tolerance.value)
+        if not self.is_relative:
+            statuses[
+                (statuses == Status.OK) & (values <= self.tolerance.value) & is_off_scale(errors, size, accuracy)
+            ] = Status.OFF_SCALE
+        statuses[~np.isfinite(truth + accuracy)] = Status.NO_REFERENCE
+        statuses[~(references.known | references.unsolvable)] = effort + 1
+        return np.where(references.known & (statuses != Status.NO_REFERENCE), values, np.nan), statuses
 
     def _residual(self, batch: Batch, at: Points) -> tuple[Floats, Ints]:
         residual = self.method.residual(batch, at)
@@ -182,7 +222,9 @@ class ErrorCells:
 
         errors = np.where(at < poles, self._gaps(curves, truth.values, truth.size).max(axis=0), np.inf)
         values = measures.reach(at, errors, self.tolerance.value, errors_at, 3)
-        return np.maximum(values, 0.0), np.where(values >= at[-1], Status.WHOLE_RANGE, Status.OK)
+        return self.grid.case.reactor.problem.origin + np.maximum(values, 0.0), np.where(
+            values >= at[-1], Status.WHOLE_RANGE, Status.OK
+        )
 
     def _order(self, batch: Batch, at: Points, truth: References) -> tuple[Floats, Ints]:
         values, first = np.full(batch.size, np.nan), 1

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.model.batch import Batch
-from solvers.support.arrays import Flags, PerCase, Points, Profiles
+from solvers.support.arrays import Flags, Floats, PerCase, Points, Profiles
 from solvers.support.deadline import check_time
 
 _ORDINALS = "zeroth first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
@@ -52,6 +52,8 @@ class Method:
     controls: tuple[str, ...] = ("order",)  # the keys that tune it, and leave the problem as it is
     # Whether the verdict may suggest it when the chosen method misses the tolerance.
     is_remedy = False
+    identity = ""  # what else its curves depend on, besides the case
+    covers: tuple[int, ...] | None = None  # the outputs that it approximates, if not all. The others are NaN.
 
     @property
     def has_order(self) -> bool:
@@ -69,10 +71,19 @@ class Method:
         raise NotImplementedError
 
     def residual(self, batch: Batch, at: Points) -> Residual:
+        at = np.maximum(at, 1e-9 * at[-1]) if batch.system.damping else at
         curves = self.evaluate(batch, at, applied=True)
         assert curves.applied is not None
         rates = batch.system.rate_values(batch.values, at, curves.values)
         return Residual(curves.applied - rates, rates, curves)
+
+    def own_numbers(self, batch: Batch, found: Mapping[str, Floats]) -> Mapping[str, Floats]:
+        """Named numbers that it gives directly. `found` holds what its curves give, and the values that those use."""
+        return {}
+
+    def residual_lacks(self) -> Sequence[str]:
+        """The states that its residual needs and that it does not give."""
+        return ()
 
     def ladder(self, batch: Batch, at: Points, orders: Sequence[int]) -> Iterator[Curves]:
         """The approximation at each of the ascending `orders`."""

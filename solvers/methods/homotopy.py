@@ -196,7 +196,7 @@ class HAM(Method):
 
     def _suitable_controls(self, batch: Batch) -> dict[str, str]:
         """The hbar and beta of a coarse grid that leave the least residual."""
-        end = float(batch.column("t_end")[0])
+        end = float(batch.span[0])
         rates = [round_above(each / end) for each in (0.3, 0.7, 1.5, 3, 7, 15, 30)]
         controls = np.reshape(np.meshgrid([-0.25, -0.5, -1.0], rates), (2, -1))
         trials = Batch(batch.system, {**batch.values, **dict(zip(self.keys, controls, strict=True))}, controls.shape[1])

@@ -40,7 +40,7 @@ def _run(batch: Batch, at: Points, applied: bool) -> Marched:
         max_defect=np.inf,
     )
     stages = batch.column("stages")
-    equal = batch.column("t_end") / np.maximum(stages, 1)
+    equal = batch.span / np.maximum(stages, 1)
     shortest, longest = np.where(stages > 0, equal, 0.0), np.where(stages > 0, equal, np.inf)
     return march(tape, batch.constants, batch.start, at, rule, shortest=shortest, longest=longest, with_slopes=applied)
 

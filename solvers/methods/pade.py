@@ -13,7 +13,6 @@ from solvers.methods.base import Curves, Method
 from solvers.methods.taylor import natural_unit, scaled_coefficients
 from solvers.model.batch import Batch
 from solvers.support.arrays import Floats, Points
-from solvers.support.number_text import readable
 
 _RANK_TOLERANCE = 1e-14
 # A pole with a smaller residue, relative to the series, is cancelled by a zero beside it.
@@ -113,8 +112,8 @@ class Pade(Method):
     def remarks(self, batch: Batch, at: Points) -> list[str]:
         poles = _fitted(batch, at)[3][:, 0]
         return [
-            f"{self.title(batch.order)} for {state} has a real pole at t = {readable(pole)}, inside the range, "
-            "so its error there has no bound."
+            f"{self.title(batch.order)} for {state} has a real pole at {batch.system.clock.where(pole)}, "
+            "inside the range, so its error there has no bound."
             for state, pole in zip(batch.system.states, poles, strict=True)
             if np.isfinite(pole)
         ]

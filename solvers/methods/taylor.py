@@ -17,7 +17,11 @@ from solvers.support.arrays import Coefficients, Floats, Points
 
 def scaled_coefficients(batch: Batch, order: int, unit: Floats) -> Floats:
     """(state, power, case), in powers of t / unit."""
-    return taylor_coefficients(batch.system.tape, batch.constants, batch.start, order, unit)
+    system, shape = batch.system, (batch.size,)
+    if not system.damping:
+        return taylor_coefficients(system.tape, batch.constants, batch.start, order, unit)
+    constants, damping = system.regular.constants(batch.values, shape), system.dampings(batch.values, shape)
+    return taylor_coefficients(system.regular.tape, constants, batch.start, order, unit, damping)
 
 
 def natural_unit(batch: Batch, horizon: Floats) -> Floats:
@@ -62,7 +66,7 @@ class Taylor(PowerSeries):
     def radius(self, batch: Batch) -> float:
         """The smallest of the states' radii. A fast state and a slow one need different units of time."""
         order = 200 if len(batch.system.tape.rows) < 200 else 80
-        units = np.array([natural_unit(batch, np.ones(1))[0], batch.first().get("t_end", 1.0)])
+        units = np.array([natural_unit(batch, np.ones(1))[0], batch.span[0] if "t_end" in batch.values else 1.0])
         found = [np.nan]
         for unit, series, again in zip(units, *_twice(batch, order, units), strict=True):
             for own, other in zip(series, again, strict=True):

@@ -28,6 +28,11 @@ class Batch:
     def column(self, key: str) -> PerCase:
         return np.full(self.size, self.values[key], dtype=float)
 
+    @property
+    def span(self) -> PerCase:
+        """From the start to `t_end`."""
+        return self.column("t_end") - self.system.clock.origin
+
     def take(self, index: Ints | list[int]) -> Batch:
         values = {key: v[index] if isinstance(v, np.ndarray) else v for key, v in self.values.items()}
         return Batch(self.system, values, len(index))

@@ -1,6 +1,7 @@
 """A reactor's equations: one system, or several among which its values choose."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -71,6 +72,5 @@ def _multiplied_out(system: System, whole: tuple[tuple[sympy.Expr, int], ...]) -
     def multiplied(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         return INERT["power"](base, exponents.get(exponent, exponent))
 
-    return System(
-        system.states, tuple(rate.replace(INERT["power"], multiplied) for rate in system.rates), system.initial
-    )
+    equations = tuple(rate.replace(INERT["power"], multiplied) for rate in system.regular.rates)
+    return replace(system, equations=equations, definitions={})

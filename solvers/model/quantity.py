@@ -14,5 +14,9 @@ class Quantity:
     formula: sympy.Expr | None = None
 
     @property
+    def name(self) -> str:
+        return self.meaning or self.symbol
+
+    @property
     def label(self) -> str:
         return f"{self.symbol}, {self.meaning}" if self.meaning else self.symbol

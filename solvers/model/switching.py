@@ -76,6 +76,8 @@ class Switching:
     def _smoothed(self, node: sympy.Expr) -> sympy.Expr:
         if not node.args or self._moving.isdisjoint(node.free_symbols):
             return node
+        if type(node).__name__ in ("floor", "mod"):
+            return self._smoothed(node.simpler())
         name, parts = type(node).__name__, [self._smoothed(part) for part in node.args]
         if node.is_Mul and any(
             part.is_Add and part.has(INERT["step"]) and not part.has(*self.system.states) for part in node.args

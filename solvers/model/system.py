@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -11,9 +11,12 @@ import sympy
 
 from solvers.kernel.functions import ON_ARRAYS, ON_FLOATS
 from solvers.kernel.tape import Tape, record
+from solvers.model.clock import Clock
 from solvers.support.arrays import Floats, Points
 
 TIME = sympy.Symbol("t", real=True)
+# With s / t written as s / (t + this), any integrator can start at zero. It moves the solution by about as much.
+_CENTRE = sympy.Float("1e-25", 17)
 
 
 def symbols(names: str) -> Any:
@@ -58,6 +61,9 @@ class System:
     definitions: Mapping[sympy.Symbol, sympy.Expr] = field(default_factory=dict)
     # False where the rates are known to be monotone enough that no step can pass over a spike, which saves time.
     may_spike: bool = True
+    clock: Clock = Clock()  # noqa: RUF009 (it is immutable)
+    # For a regular singular start, each state's s in D(state) = equation - s * state / t. Otherwise empty.
+    damping: tuple[sympy.Expr, ...] = ()
 
     @property
     def conditions(self) -> tuple[sympy.Expr, ...]:
@@ -73,7 +79,7 @@ class System:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for systems with the same equations, however they were written."""
-        parts = type(self).__name__, self.states, self.rates, self.conditions
+        parts = type(self).__name__, self.states, self.rates, self.conditions, str(self.clock)
         return hashlib.sha256(sympy.srepr(parts, order="none").encode()).hexdigest()
 
     def written_out(self, expression: sympy.Expr) -> sympy.Expr:
@@ -83,7 +89,21 @@ class System:
 
     @cached_property
     def rates(self) -> tuple[sympy.Expr, ...]:
-        return tuple(self.written_out(equation) for equation in self.equations)
+        rates = tuple(self.written_out(equation) for equation in self.equations)
+        if not self.damping:
+            return rates
+        return tuple(
+            rate - s * y / (TIME + _CENTRE) for rate, s, y in zip(rates, self.damping, self.states, strict=True)
+        )
+
+    @cached_property
+    def regular(self) -> "System":
+        """Without the terms that are singular at the start."""
+        return replace(self, damping=()) if self.damping else self
+
+    @cached_property
+    def dampings(self) -> Formulas:
+        return Formulas(self.damping or [sympy.S.Zero] * len(self.states))
 
     @cached_property
     def tape(self) -> Tape:

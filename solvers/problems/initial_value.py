@@ -33,10 +33,14 @@ class InitialValueProblem(Problem):
     other_inputs: tuple[str, ...] = ("t_end",)
 
     def __init__(self, equations: System | Equations, series: Sequence[Method] = (Taylor(),)) -> None:
-        super().__init__(equations, (*series, Pade(), Multistage()))
+        usual = equations.usual if isinstance(equations, Equations) else equations
+        # A restarted series cannot leave a singular centre.
+        super().__init__(equations, (*series, Pade(), *[Multistage()] * (not usual.damping)))
+        if usual.clock.symbol != "t":
+            self.axis = Quantity(usual.clock.symbol, usual.clock.symbol, "")
 
     def end(self, batch: Batch) -> PerCase:
-        return batch.column("t_end")
+        return batch.span
 
     def solve(self, batch: Batch, at: Points) -> Reference:
         return checked_reference(batch, at, float(self.end(batch)[0]))
@@ -55,10 +59,12 @@ class MultiscaleProblem(InitialValueProblem):
     other_inputs = ("t_end", TIME_SCALE.key)
 
     def log_axis(self, values: Values) -> bool:
+        if self.origin < 0:
+            return False
         if values["time_axis"] != "auto":
             return bool(values["time_axis"] == "log")
         return bool(
-            values["t_end"]
+            values["t_end"] - self.origin
             > _MANY_DECADES * natural_unit(Batch(self.equations.for_values(values), values), np.ones(1))[0]
         )
 

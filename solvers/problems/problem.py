@@ -31,9 +31,14 @@ class Problem(ABC):
         self.equations = equations if isinstance(equations, Equations) else Equations(equations)
         self.methods: Mapping[str, Method] = {method.key: method for method in methods}
 
+    @property
+    def origin(self) -> float:
+        """Where the axis starts. Points in a batch count from there, and those that a user sees do not."""
+        return self.equations.usual.clock.origin
+
     @abstractmethod
     def end(self, batch: Batch) -> PerCase:
-        """Of the axis, which starts at zero."""
+        """Of the axis, counted from its origin."""
 
     @abstractmethod
     def solve(self, batch: Batch, at: Points) -> Reference:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from solvers.methods.base import Method
+from solvers.methods.base import Method, Offer
 from solvers.model.batch import Batch
 from solvers.model.equations import Values
+from solvers.model.numbers import NamedNumbers
 from solvers.model.parameters import Choice, Parameter
 from solvers.model.quantity import Quantity
 from solvers.model.system import Formulas
@@ -81,6 +82,8 @@ class Reactor:
     text: str | None = None  # of a typed model
     choices: tuple[Choice, ...] = ()
     derived: tuple[Quantity, ...] = ()
+    named_numbers: NamedNumbers = field(default_factory=NamedNumbers)
+    offers: tuple[Offer, ...] = ()  # other readings of a typed model
     # Symbols of what is neither a parameter nor an output, where they differ from its name.
     other_symbols: Mapping[str, str] = field(default_factory=dict)
     # What a reader should know about a case, given its values, the points and the reference there.

@@ -7,9 +7,7 @@ import numpy as np
 
 from solvers.kernel.radau import Outcome
 from solvers.support.arrays import Floats
-from solvers.support.number_text import readable
 
-NO_START = "the equations have no finite value at the start, t = 0"
 _ENORMOUS = 1e150
 
 
@@ -44,15 +42,14 @@ def models_fault(
     return ""
 
 
-def own_fault(outcome: int, time: float) -> str:
-    where = f"t = {readable(time, 4)}"
+def own_fault(outcome: int, where: str) -> str:
     if outcome == Outcome.UNRESOLVED:
         return f"an input switches or varies too often, or cannot be bounded, to be followed beyond {where}"
     what = "reach their limit of steps at" if outcome == Outcome.OUT_OF_STEPS else "cannot get past"
     return f"our solvers {what} {where}, although the solution may well go on"
 
 
-def disagreement(time: float, unchecked: bool) -> str:
+def disagreement(where: str, unchecked: bool) -> str:
     if unchecked:
-        return f"no second solver could confirm ours beyond t = {readable(time)}, although the solution may well go on"
-    return f"two solvers part ways at t = {readable(time)}, so the solution there depends on their rounding errors"
+        return f"no second solver could confirm ours beyond {where}, although the solution may well go on"
+    return f"two solvers part ways at {where}, so the solution there depends on their rounding errors"

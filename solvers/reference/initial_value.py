@@ -19,7 +19,6 @@ from solvers.reference.timeline import Timeline, timeline_of
 from solvers.reference.trajectory import Trajectory
 from solvers.support.arrays import Floats, Points
 from solvers.support.memo import CASES
-from solvers.support.number_text import readable
 
 BEST_ACCURACY = 1e-11  # relative to each output's size; one case claims no better
 _MOST_CUTS, _MOST_EXTRA = 20_000, 1000
@@ -66,6 +65,7 @@ class CheckedSolution(NamedTuple):
 class _Attempt:
     def __init__(self, batch: Batch, end: float) -> None:
         self.batch, self.end, self.last = batch, end, np.array([[end]])
+        self.where = batch.system.clock.where
         self.switching = switching_of(batch.system)
         self.timeline: Timeline = timeline_of(batch, self.last[0], _MOST_CUTS)
         self.most_steps = affordable_steps(batch.system, 4e6, 80_000)
@@ -176,7 +176,7 @@ class _Attempt:
         )
         solution = self._bounded(trajectory, times, gaps, f"{name}, checked against SciPy's {route}", found.stretches)
         if outcome == Outcome.UNRESOLVED and solution.checked_at[-1] > 0.99 * reached:
-            return solution._replace(failure=failures.own_fault(outcome, solution.checked_at[-1])), True
+            return solution._replace(failure=failures.own_fault(outcome, self.where(solution.checked_at[-1], 4))), True
         if solution.failure or not outcome:
             return solution, False
         fault = ""
@@ -185,7 +185,9 @@ class _Attempt:
             fault = failures.models_fault(
                 problem.phases[-1].rates, is_negative, float(found.reached[0]), found.state[:, 0], values[:, -1]
             )
-        words = f"{fault} near t = {readable(reached, 4)}" if fault else failures.own_fault(outcome, reached)
+        words = (
+            f"{fault} near {self.where(reached, 4)}" if fault else failures.own_fault(outcome, self.where(reached, 4))
+        )
         return solution._replace(failure=words), bool(fault) or outcome == Outcome.UNRESOLVED
 
     def _bounded(
@@ -202,7 +204,7 @@ class _Attempt:
         count, failure = len(times), ""
         if doubtful.size:
             count = max(int(doubtful[0]), 1)
-            failure = failures.disagreement(times[count - 1], bool(np.isnan(gaps[:, doubtful[0]]).any()))
+            failure = failures.disagreement(self.where(times[count - 1]), bool(np.isnan(gaps[:, doubtful[0]]).any()))
         # Both solvers share the rounding of the model's own numbers, which a narrow dose or a fast balance magnifies.
         floor = BEST_ACCURACY * (10 if self.timeline.counts[0] or "Radau" in method else 1)
         least = floor * np.minimum(sizes[:, count - 1 : count], scale[:count] * (overall[:count] > 0))
@@ -244,7 +246,7 @@ class _Attempt:
         times = self._check_times(trajectory, trajectory.reached < end)
         gaps = np.abs(trajectory.at(times) - scipy_values("LSODA", problem, times, 1e-13, self.most_steps))
         solution = self._bounded(trajectory, times, gaps, "SciPy's Radau, checked against its LSODA", [])
-        failure = solution.failure or failures.own_fault(Outcome.STALLED, trajectory.reached) * (
+        failure = solution.failure or failures.own_fault(Outcome.STALLED, self.where(trajectory.reached, 4)) * (
             trajectory.reached < self.end
         )
         yield solution._replace(failure=failure, switches={}), True
@@ -254,7 +256,12 @@ def _checked_solution(batch: Batch, end: float) -> CheckedSolution:
     start = batch.start[:, 0]
     defined = np.isfinite(np.append(start, batch.system.right_hand_side(batch.first())(0.0, start))).all()
     nothing = Trajectory(start if defined else start * np.nan, np.empty((0, len(start), 4)))
-    failure = failures.own_fault(Outcome.STALLED, 0.0) if defined else failures.NO_START
+    where = batch.system.clock.where(0.0)
+    failure = (
+        failures.own_fault(Outcome.STALLED, where)
+        if defined
+        else f"the equations have no finite value at the start, {where}"
+    )
     best = CheckedSolution(
         nothing, "the initial values", np.zeros(1), np.zeros((len(start), 1)), failure, {}, np.empty(0)
     )

@@ -20,7 +20,7 @@ _SETTLED = 1e-6  # of a state's size
 def _limits(batch: Batch) -> Floats:
     if any(rate.has(TIME) for rate in batch.system.rates):
         return np.full(batch.start.shape, np.nan)
-    at = _LATE * batch.column("t_end")
+    at = _LATE * batch.span
     found = run(batch, at, _RULE, timeline_of(batch, at[-1]), first_scales(batch, at / _LATE, _RULE))
     (earlier, last), margin = found.values.swapaxes(0, 1), _SETTLED * found.scales
     return np.where(np.abs(last - earlier) <= margin, np.where(np.abs(last) <= 1e-3 * margin, 0.0, last), np.nan)

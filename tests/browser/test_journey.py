@@ -183,8 +183,8 @@ def test_the_keyboard_alone_moves_sliders_and_tabs(server, visit):
 
 def test_a_long_map_fills_in_and_can_be_cancelled_while_the_curves_go_on(server, visit):
     user = visit(f"{server.address}/batch?order=60&map_n=201", wait=False)
-    user.until("document.querySelector('#progress-map progress')?.value > 0")
-    assert "of 40,401 cells" in user.text("#progress-map")
+    user.until("/[1-9].* of 40,401 cells/.test(document.querySelector('#progress-map')?.textContent)")
+    assert "A first look" in user.text("#figure-map .finding")
     user.page.locator("#progress-map button").click()
     user.settle()
     stopped = user.text("#progress-map")

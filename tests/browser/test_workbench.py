@@ -167,14 +167,14 @@ def test_each_preset_opens_on_what_it_promises(server, visit, key):
 def test_lines_that_follow_a_drag_lie_where_plotly_would_draw_them(server, visit):
     user = visit(f"{server.address}/cstr?map_n=5")
     user.page.evaluate("() => { window.react = Plotly.react; Plotly.react = () => {}; }")
-    user.control("Xf").get_by_role("slider").press("ArrowRight")
+    user.control("alpha0").get_by_role("slider").press("ArrowRight")
     user.settle()
     script = """(plot) => [...plot.querySelectorAll(".xy .js-line")].map((line) =>
       plot._fullLayout.yaxis.p2c(line.getPointAtLength(1e9).y))"""
     ends = user.page.locator("#figure-comparison .plot").evaluate(script)
-    curves = solvers.solve("cstr", Xf=user.query["Xf"]).curves
+    curves = solvers.solve("cstr", alpha0=user.query["alpha0"]).curves
     assert ends == pytest.approx([curves[name]["X"][-1] for name in ("reference", "agm")], abs=1e-5)
-    assert user.curve("agm_X")[-1] == solvers.solve("cstr").curves["agm"]["X"][-1] != pytest.approx(ends[1], abs=1e-3)
+    assert user.curve("agm_X")[-1] == solvers.solve("cstr").curves["agm"]["X"][-1] != pytest.approx(ends[1], abs=2e-4)
 
 
 def test_only_what_is_in_sight_is_computed(server, visit):

@@ -103,6 +103,7 @@ _RATES: LinkValues = {"family": "k1", "family_values": [0.1, 0.3, 0.5, 0.8]}
 PAGE = common.comparison_page(
     BATCH,
     summary="Two consecutive second-order reactions, solved by the homotopy analysis method (HAM).",
+    editable=common.editable,
     further_tabs=(
         Tab(
             "hbar",

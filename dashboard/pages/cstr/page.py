@@ -97,6 +97,7 @@ PAGE = common.comparison_page(
     check=_check,
     files=common.FILES | {"steady.json": _steady_data},
     summary="A cooled tank whose reactant inhibits its own reaction, solved by Akbari-Ganji's method (AGM).",
+    editable=common.editable,
     further_tabs=(
         common.FAMILIES,
         Tab(

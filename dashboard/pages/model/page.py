@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 
 from dashboard.links.fields import Field, Several
-from dashboard.links.options import MOST_PANELS, comparison_options, shown_outputs
+from dashboard.links.options import DRAWN, MOST_PANELS, comparison_options, shown_outputs
 from dashboard.links.view import EQUATIONS
 from dashboard.pages import common
 from dashboard.pages.page import Preset, Tab, Text
 from dashboard.results.study import Study
 from dashboard.text import markdown, syntax
-from dashboard.text.formulas import aligned, equation_lines, start_lines
+from dashboard.text.formulas import aligned, equation_lines, start_lines, typeset
+from dashboard.text.symbols import as_latex
+from solvers.methods.formula import Formula
 from solvers.reactors.catalogue import reactor_named
 from solvers.reactors.reactor import Reactor
 from solvers.reactors.typed.gallery import BRUSSELATOR, GALLERY, MICHAELIS_MENTEN
@@ -36,7 +38,25 @@ def _options(reactor: Reactor) -> list[Field]:
     drawn = Several(
         "outputs", f"States to draw, up to {MOST_PANELS}", outputs, tuple(outputs)[:MOST_PANELS], MOST_PANELS
     )
-    return [_Equations(), *comparison_options(reactor), drawn]
+    derived = {each.key: each.symbol for each in reactor.derived}
+    rates = Several(DRAWN, "Expressions to draw", derived, tuple(derived)[:2], MOST_PANELS)
+    return [_Equations(), *comparison_options(reactor), drawn, rates]
+
+
+def _formula_lines(study: Study) -> list[str]:
+    reactor = study.view.reactor
+    if not isinstance(formula := reactor.methods.get("formula"), Formula) or not formula.covers:
+        return []
+    lines = aligned(
+        [
+            rf"{as_latex(reactor.outputs[row].symbol)} &\approx {typeset(reactor, formula.expressions[row])}"
+            for row in formula.covers
+        ]
+    )
+    return [
+        "### Your formula",
+        markdown.display(lines) if len(lines) < _LONGEST_TYPESET else "It is too long to typeset here.",
+    ]
 
 
 def _equations(study: Study) -> str:
@@ -45,6 +65,7 @@ def _equations(study: Study) -> str:
     return markdown.paragraphs(
         "### The model, as we read it",
         markdown.display(model) if len(model) < _LONGEST_TYPESET else "It is too long to typeset here.",
+        *_formula_lines(study),
         "### The Taylor series",
         "The differential transform (DTM), Adomian decomposition (ADM) and Akbari-Ganji's method (AGM) all give this "
         "same polynomial for an initial-value problem, so the verdict on it is the verdict on them.",
@@ -52,7 +73,8 @@ def _equations(study: Study) -> str:
         "### The other methods",
         r"HAM uses $L = d/dt + \beta$, $H = e^{-\beta t}$ and the first guess $y(0)\,e^{-\beta t}$. That guess "
         r"decays, so for a state that does not, such as a temperature, choose $\beta$ well below $1/t_\mathrm{end}$. "
-        "Padé turns the polynomial into a ratio of two, and multistage restarts it in steps.",
+        "Padé turns the polynomial into a ratio of two, and multistage restarts it in steps. VIM solves "
+        "$L y_{n+1} = N(y_n)$ with the initial conditions, where $L$ is the highest derivative with any $s y'/x$ term.",
     )
 
 

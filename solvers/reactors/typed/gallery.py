@@ -112,4 +112,99 @@ b = 3""",
         "map_y_range": "1,5",
     },
 )
-GALLERY = (MICHAELIS_MENTEN, BATCH, STIRRED_TANK, RUNAWAY, ROBERTSON, BRUSSELATOR)
+PACKED_BED = Example(
+    "Packed bed",
+    """\
+# Pressure drop after Ergun (1952), in the form
+# of Fogler (2016). The values are ours.
+d(X)/d(W) = k*(1 - X)*p
+d(p)/d(W) = -a/(2*p)
+X(0) = 0
+p(0) = 1
+k = 0.05
+a = 0.02
+W(0) = 0
+W(f) = 30
+conversion = X(f)""",
+    {"map_y_range": "0.002,0.033"},
+)
+PLUG_FLOW = Example(
+    "Plug flow with heat",
+    """\
+# A cooled plug-flow reactor with a hot spot, after
+# Bilous and Amundson (1956). The values are ours.
+dX/dV = rate
+dT/dV = rise*rate - U*(T - Tc)
+rate = k*exp(E*(1/Tc - 1/T))*(1 - X)
+V = 0 .. 2
+X(0) = 0
+T(0) = 350
+k = 0.4
+U = 2
+E = 6000
+rise = 80
+Tc = 350""",
+    {"tol.kind": "rel", "methods": "taylor,pade"},
+)
+DOSING = Example(
+    "Repeated dosing",
+    """\
+# One compartment, after Teorell (1937), with an
+# infusion in each period. The values are ours.
+A' = feed - k*A
+feed = if (mod(t, period) < w) then (dose/w) else (0)
+t = 0 .. 96
+A(0) = 0
+k = 0.08
+w = 2
+dose = 100
+period = 24
+trough = A(f)""",
+    {"map_x": "k", "map_y": "w", "map_measure": "reach", "map_n": "41"},
+)
+QUASI_STEADY = Example(
+    "Quasi-steady state",
+    """\
+# The shortcut of Briggs and Haldane (1925), in the
+# closed form of Schnell and Mendoza (1997). Segel
+# (1988) asks for E(0) << Km + S(0). Values are ours.
+E + S <-> ES ; kf, kr
+ES -> E + P ; kcat
+S ~ Km*lambertw(S(0)/Km*exp((S(0) - Vm*t)/Km))
+Km = (kr + kcat)/kf
+Vm = kcat*E(0)
+t = 0 .. 40
+E(0) = 0.05
+S(0) = 1
+kf = 1
+kr = 1
+kcat = 1""",
+    {
+        "tol": "0.05",
+        "tol.kind": "rel",
+        "outputs": "S",
+        "map_x": "E0",
+        "map_x_range": "0.001,10",
+        "map_x_scale": "log",
+        "map_y": "S0",
+        "map_y_range": "0.01,100",
+        "map_y_scale": "log",
+    },
+)
+PSEUDO_FIRST_ORDER = Example(
+    "Pseudo-first order",
+    """\
+# B is in excess, so it is taken as constant, as water
+# was by Wilhelmy (1850). The values are ours.
+A + B -> C ; k
+A ~ A(0)*exp(-k*B(0)*t)
+t = 0 .. 1
+A(0) = 1
+B(0) = 10
+k = 0.3""",
+    {"tol": "0.01", "outputs": "A", "map_x": "B0", "map_x_range": "1,100", "map_x_scale": "log", "map_y": "k"},
+)
+GALLERY = (
+    MICHAELIS_MENTEN, BATCH, STIRRED_TANK, RUNAWAY, ROBERTSON, BRUSSELATOR,
+    PACKED_BED, PLUG_FLOW, DOSING, QUASI_STEADY, PSEUDO_FIRST_ORDER,
+)  # fmt: skip

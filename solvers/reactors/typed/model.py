@@ -1,25 +1,38 @@
 """A typed model as a reactor, so that it goes through the same code as the papers' do."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 
 import sympy
 
+from solvers.kernel.functions import INERT, WITHOUT_SERIES
+from solvers.methods.base import Method
 from solvers.methods.homotopy import HAM, control_parameters
 from solvers.methods.multistage import STAGES
 from solvers.methods.steady_shift import SHIFT
 from solvers.methods.taylor import Taylor
+from solvers.methods.variational import VIM
+from solvers.model.clock import Clock
 from solvers.model.equations import WholePowers
-from solvers.model.parameters import Parameter
+from solvers.model.parameters import InputError, Parameter
 from solvers.model.quantity import Quantity
-from solvers.model.system import System
+from solvers.model.system import TIME, System
 from solvers.problems.initial_value import TIME_SCALE, MultiscaleProblem
 from solvers.reactors.reactor import MAX_ORDER, Reactor, horizon_parameter
-from solvers.reactors.typed.expressions import LARGEST, Translator, Value, check_size
-from solvers.reactors.typed.grammar import Place, mistake, statements, tidy
+from solvers.reactors.typed.centre import with_centre
+from solvers.reactors.typed.expressions import LARGEST, POINTWISE, Translator
 from solvers.reactors.typed.hazards import HazardWatch
+from solvers.reactors.typed.notation import notation_of
 from solvers.reactors.typed.outline import Outline, outline_of
+from solvers.reactors.typed.places import Place, mistake, tidy
+from solvers.reactors.typed.readings import other_readings
+from solvers.reactors.typed.reported import formula_of, named_numbers
+from solvers.reactors.typed.unsupported import named_if_unsupported
+from solvers.reactors.typed.values import Hazard, Value, check_size
+from solvers.support.number_text import exact
+from solvers.support.words import listed
 
 # Keys of a link that are ours. A user's name among them has the key "model.<name>". Adding one here would change
 # what stored links mean, so any new key of the model's page must hold a dot, which no typed name can.
@@ -51,7 +64,7 @@ def _balances(outline: Outline, translator: Translator) -> list[Value]:
         sides = [(reaction.reactants, reaction.products), (reaction.products, reaction.reactants)]
         for constant, (used, made) in zip(reaction.constants, sides, strict=False):
             factors = [translator.translated(constant)]
-            for name, count in used.items():
+            for name, count in () if reaction.is_law else used.items():
                 amount = Value(translator.symbol(name), varies=True)
                 factors.append(translator.power(amount, Value(count), f"{count:g} {name}", constant.place))
             rate, size = sympy.Mul(*(each.symbolic for each in factors)), sum(each.size for each in factors)
@@ -70,8 +83,13 @@ def _balances(outline: Outline, translator: Translator) -> list[Value]:
     return balances
 
 
-def _check_numbers(expression: sympy.Expr, place: Place) -> None:
+def _check_rate(expression: sympy.Expr, moving: Sequence[sympy.Symbol], place: Place) -> None:
     """SymPy's own arithmetic may still find a zero divisor, as in A/(k - k), or gather huge factors."""
+    if any(symbol.name.startswith("at.") for symbol in expression.free_symbols):
+        raise mistake(place, POINTWISE)
+    for call in expression.atoms(*(INERT[name] for name in WITHOUT_SERIES)):
+        if call.has(*moving):
+            raise mistake(place, f"{type(call).__name__} of what varies is not supported in a rate, only in a formula.")
     if expression.has(sympy.zoo, sympy.nan):
         raise mistake(place, "this divides by something that is always zero.")
     for number in expression.atoms(sympy.Number):
@@ -85,6 +103,8 @@ def _key(outline: Outline, name: str) -> str:
         # A(0) goes by A0, unless the user has that name.
         short = f"{name[:-3]}0"
         return f"model.{name}" if outline.has(short) else short
+    if name == TIME.name:  # the variable has another name
+        return f"model.{name}"
     # A state is never a key of a link, only a value of one, beside "all".
     reserved = name == "all" if name in outline.states else name in RESERVED_KEYS or name.casefold() == "equations"
     return f"model.{name}" if reserved else name
@@ -99,10 +119,32 @@ def _system(outline: Outline, translator: Translator) -> System:
     states = tuple(map(translator.symbol, outline.states))
     definitions = {translator.symbol(name): value.symbolic for name, value in translator.definitions.items()}
     bare = System(states, tuple(rate.symbolic for rate in rates), definitions=definitions)
-    system = System(states, bare.equations, tuple(bare.written_out(start.symbolic) for start in starts), definitions)
+    system = System(
+        states,
+        bare.equations,
+        tuple(bare.written_out(start.symbolic) for start in starts),
+        definitions,
+        clock=Clock(outline.variable, translator.origin),
+    )
     for place, rate, start in zip(outline.states.values(), system.rates, system.initial, strict=True):
-        _check_numbers(sympy.Tuple(rate, start), place)
-    return system
+        _check_rate(sympy.Tuple(rate, start), (TIME, *states), place)
+    may_be_zero = [translator.parameters.get(f"{name}(0)") == 0 for name in outline.states]
+    return with_centre(system, may_be_zero) if not translator.origin else system
+
+
+def _horizon(outline: Outline, translator: Translator) -> Parameter:
+    origin, end, variable = translator.origin, translator.end, outline.variable
+    own = _HORIZON if variable == "t" else replace(_HORIZON, symbol=f"{variable}_end", meaning="end of the range")
+    span = _HORIZON.default if end is None else end - origin
+    if end is not None:
+        own = replace(own, default=end, slider=(span / 100, min(span * 10, own.valid[1])), source="yours")
+    if origin:
+        lowest = origin + max(1e-9 * abs(origin), 1e-15)
+        slider = (max(origin + span / 100, lowest), origin + 4 * span)
+        own = replace(
+            own, default=origin + span if end is None else end, valid=(lowest, 1e15), slider=slider, log=False
+        )
+    return own
 
 
 def _unused_warnings(unused: Sequence[Parameter], outline: Outline) -> list[str]:
@@ -117,43 +159,91 @@ def _unused_warnings(unused: Sequence[Parameter], outline: Outline) -> list[str]
     return found
 
 
+def _parameter_notes(outline: Outline, system: System, own: list[Parameter], reported: list[sympy.Expr]) -> list[str]:
+    used = {*system.inputs, *(symbol.name for each in reported for symbol in system.written_out(each).free_symbols)}
+    points = (*outline.ends.values(), *outline.initial_at.values())
+    in_range = set(re.findall(r"\w+", " ".join(each.statement.source(each.tree) for each in points)))
+    fixed = [each.symbol for each in own if each.symbol in in_range]
+    notes = _unused_warnings([each for each in own if each.key not in used and each.symbol not in fixed], outline)
+    return (
+        [*notes, f"The range is set by the text's {listed(fixed)}, and does not follow a slider."] if fixed else notes
+    )
+
+
+def _felt(system: System, hazards: list[Hazard]) -> list[Hazard]:
+    """Without those of named numbers, and without a centre that is regular."""
+
+    def is_felt(hazard: Hazard) -> bool:
+        term = system.written_out(hazard.watched)
+        is_centre = system.damping and hazard.kind == "divisor" and term.has(TIME) and term.xreplace({TIME: 0}) == 0
+        return not is_centre and not any(each.name.startswith("at.") or each.is_Dummy for each in term.free_symbols)
+
+    return [each for each in hazards if is_felt(each)]
+
+
 @lru_cache(maxsize=32)
 def _built(text: str) -> Reactor:
-    outline = outline_of(statements(text))
+    outline = outline_of(notation_of(text))
     key = partial(_key, outline)
     translator = Translator(outline, lambda name: sympy.Symbol(key(name), real=True))
-    system = _system(outline, translator)
+    system, hazards_in_rates = _system(outline, translator), list(translator.hazards)
+    typed = {name: translator.translated(source) for name, source in outline.formulas.items()}
+    formula = formula_of(outline, translator, system, typed) if typed else None
+    numbers = named_numbers(translator, system)
+    readings, offers = other_readings(text, outline, translator, system)
     equations = WholePowers(system)
     names = [*outline.named, *(f"{name}(0)" for name in outline.states)]
     own = [_slider(key(name), name, translator.parameters[name]) for name in names if name in translator.parameters]
+    own = [replace(each, symbol=each.symbol.replace("(0)", f"({exact(translator.origin)})")) for each in own]
     # The user's beta keeps its name, and HAM's steps aside.
     hbar, beta = (f"ham.{name}" if outline.has(name) else name for name in ("hbar", "beta"))
     outputs = tuple(Quantity(key(name), name, "") for name in outline.states)
-    varying = [name for name, value in translator.definitions.items() if value.varies][:10]
-    slopes = zip(outputs[:2], system.equations, strict=False)
+    varying = [name for name, value in translator.definitions.items() if value.varies][:30]
+    slopes = zip(outputs[:2], system.rates if system.damping else system.equations, strict=False)
     in_rates = {symbol.name for symbol in system.parameters}
     first, second, *_ = [*(each.key for each in own if each.key in in_rates), "t_end", "order"]
-    unused = _unused_warnings([each for each in own if each.key not in system.inputs], outline)
-    hazards = HazardWatch(equations, translator.hazards)
+    reported = [*(each.symbolic for each in typed.values()), *(each.formula for each in numbers.quantities)]
+    reported += [*(part for probe in numbers.probes for part in probe[1:]), *map(translator.symbol, varying)]
+    notes = [*readings, *outline.notes, *_parameter_notes(outline, system, own, reported)]
+    hazards = HazardWatch(equations, _felt(system, hazards_in_rates))
+    series: list[Method] = [
+        *([formula] if formula else []),
+        Taylor(),
+        *[HAM((hbar, beta))] * (not system.damping),
+        VIM(),
+    ]
+    methods = ("taylor",) if not formula else ("formula",) if formula.covers else ("taylor", "formula")
     return Reactor(
         key="model",
         name="Typed model",
         text=text,
-        problem=MultiscaleProblem(equations, series=[Taylor(), HAM((hbar, beta))]),
-        parameters=(_ORDER, _HORIZON, *own, *control_parameters("ours", (hbar, beta), "HAM"), STAGES),
+        problem=MultiscaleProblem(equations, series),
+        parameters=(
+            _ORDER,
+            _horizon(outline, translator),
+            *own,
+            *control_parameters("ours", (hbar, beta), "HAM"),
+            STAGES,
+        ),
         choices=(TIME_SCALE, SHIFT),
         outputs=outputs,
         derived=(
             *(Quantity(key(name), name, "", translator.symbol(name)) for name in varying),
-            *(Quantity(f"d.{each.key}", f"d{each.symbol}/dt", "", rate) for each, rate in slopes),
+            *(Quantity(f"d.{each.key}", f"d{each.symbol}/d{outline.variable}", "", rate) for each, rate in slopes),
         ),
-        other_symbols={key(name): name for name in translator.definitions},
-        default_methods=("taylor",),
+        other_symbols={key(name): name for name in translator.definitions} | {TIME.name: outline.variable},
+        default_methods=methods,
+        named_numbers=numbers,
+        offers=tuple(offers),
         map_axes=(first, second),
         family_axis=own[0].key if own else "order",
-        warnings=lambda values, times, reference: [*unused, *hazards.warnings(values, times, reference)],
+        warnings=lambda values, times, reference: [*notes, *hazards.warnings(values, times, reference)],
     )
 
 
 def typed_model(text: str) -> Reactor:
-    return _built(tidy(text))
+    text = tidy(text)
+    try:
+        return _built(text)
+    except InputError as error:
+        raise named_if_unsupported(error, text) from None

@@ -89,14 +89,14 @@ def test_an_interrupted_export_leaves_the_old_file(tmp_path, monkeypatch):
 
 
 class KillsAWorker(SchedulerPlugin):
-    """Once four cells are done, while the others are under way."""
+    """Once a run of cells is done, while the others are under way."""
 
     def __init__(self, process):
         self.process, self.finished = process, 0
 
     def transition(self, key, start, finish, *_, **__):
         self.finished += finish == "memory"
-        if self.finished == 4 and finish == "memory":
+        if self.finished == 1 and finish == "memory":
             self.process.kill()
 
 

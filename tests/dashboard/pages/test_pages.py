@@ -153,7 +153,7 @@ def test_each_of_a_papers_figures_shows_something_of_its_own(key):
 
 
 def test_every_method_is_explained():
-    assert {key for page in PAGES.values() for key in page.reactor_for(None).methods} == set(METHODS)
+    assert {key for page in PAGES.values() for key in page.reactor_for(None).methods} | {"formula"} == set(METHODS)
 
 
 @pytest.mark.parametrize(
@@ -169,3 +169,24 @@ def test_every_method_is_explained():
 def test_a_message_uses_the_labels_on_screen(client, texts, message):
     (problem,) = ask(client, "main", page="cstr", query="", texts=texts)["state"]["problems"].values()
     assert problem.startswith(message)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "y'' + 2/x*y' = -y\ny(0) = 1\ny'(0) = 0\ny ~ sin(x)/x\neta = 3*y'(1)",
+        "dy/dx = k*x*t + floor(x) - mod(x, 2)\nx = -1.5 .. 3\ny(-1.5) = 1\nk = 2\nt = 1\nr = erf(y) + I0(x)",
+        "Li+ + OH- -> W ; k\nLi+(0) = 1\nOH-(0) = 2\nk = 1\nLi+ ~ lambertw(exp(1 - t))",
+        "y' = -k*y\nk = 1\ny(0) = 1\nlast = y(f)\nlast ~ 0.1",
+    ],
+    ids=["centre", "range", "ions", "number"],
+)
+def test_every_view_and_file_of_a_model_in_the_wider_notation(client, text):
+    methods = ",".join(PAGES["model"].reactor_for(text).methods)
+    query = query_of({"equations": text, "methods": methods, "map_n": "3", "view.zoom": "error:x:0.5:1"})
+    assert drawn(client, "main", "model", query)["headline"]["verdict"]
+    assert drawn(client, "map", "model", query)["figures"]
+    for tab in PAGES["model"].further_tabs:
+        reply = drawn(client, "tab", "model", f"{query}&tab={tab.key}")
+        assert reply["figures"] or reply["blocks"]
+    assert [name for name in PAGES["model"].files if client.get(f"/api/model/{name}?{query}").status_code != 200] == []

@@ -50,6 +50,7 @@ def test_identical_jobs_are_done_once_and_abandoned_ones_not_at_all():
 
     def work(name):
         done.append(name)
+        time.sleep(0.3)
         return os.urandom(8)
 
     with held_up() as queue:

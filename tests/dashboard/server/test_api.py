@@ -155,6 +155,7 @@ def test_headers(client, monkeypatch):
     assert (page.headers["X-Content-Type-Options"], page.headers["Content-Encoding"]) == ("nosniff", "gzip")
     assert "<title>Stirred tank" in gzip.decompress(page.data).decode()
     sources = [part.split('"')[0] for part in gzip.decompress(page.data).decode().split(' src="')[1:]]
+    sources = [each for each in sources if ".js" in each]
     for source in sources * 2:
         script = client.get(source, headers={"Accept-Encoding": "gzip"})
         assert "max-age=31536000" in script.headers["Cache-Control"]

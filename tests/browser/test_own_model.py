@@ -1,0 +1,58 @@
+"""A referee brings a program and a formula."""
+
+import pytest
+
+import solvers
+from solvers.reactors.typed.gallery import PACKED_BED
+
+
+def test_paste_polymath_add_a_formula_map_it_and_open_the_link(server, visit):
+    user, text = visit(f"{server.address}/model?map_n=21"), PACKED_BED.equations
+    user.type("equations", text)
+    assert ("Taylor" in user.verdict, "W = 30" in user.verdict) == (True, True)
+    text += "\nX ~ 1 - exp(-k W)"
+    user.type("equations", text)
+    user.type("map_y_range", "0.001,0.03")
+    user.unfold("map_output")
+    user.choose("map_output", "conversion")
+    friend = visit(user.page.url)
+    result = solvers.solve("model", equations=text)
+    assert (friend.verdict, friend.verdict.startswith("The formula for X")) == (result.verdict, True)
+    assert f"formula gives {result.numbers['conversion']['formula']:.5g}" in friend.page.text_content("#warnings")
+    share = solvers.error_map(
+        "model", "k", "a", equations=text, y_range=(0.001, 0.03), n=21, output="conversion"
+    ).inside
+    assert "error in conversion of the formula" in friend.text("#figure-map h3")
+    assert friend.text("#figure-map .finding").startswith(f"{100 * share.mean():.3g}% of the map")
+
+
+def test_the_other_reading_is_a_click_away(server, visit):
+    user = visit(f"{server.address}/model?map_n=5")
+    user.type("equations", "S -> P ; k*S\nk = 1\nS(0) = 1")
+    assert "read as a rate constant" in user.text("#warnings")
+    user.press("Read it as the whole rate")
+    assert user.box("equations").input_value().startswith("S -> P ; rate = k*S")
+    assert user.curve("reference_S")[-1] == pytest.approx(0.1353352832)
+
+
+def test_a_file_opens_in_any_usual_encoding(server, visit):
+    user = visit(f"{server.address}/model?map_n=5")
+    for number, encoding in enumerate(("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"), start=1):
+        text = f"# à 25 °C\nA' = –{number}·A\nA(0) = 1"
+        with user.page.expect_file_chooser() as chooser:
+            user.page.get_by_role("button", name="Open…").click()
+        data = text.replace("\n", "\r\n").encode(encoding)
+        chooser.value.set_files({"name": "model.txt", "mimeType": "text/plain", "buffer": data})
+        user.page.wait_for_timeout(200)
+        user.settle()
+        assert user.query["equations"] == user.box("equations").input_value() == text
+
+
+@pytest.mark.parametrize(
+    ("link", "curve"), [("cstr?Xf=2&variant=printed", "reference_Y"), ("batch?k1=1&hbar=-0.3", "ham_C")]
+)
+def test_a_papers_model_can_be_edited(server, visit, link, curve):
+    user = visit(f"{server.address}/{link}&map_n=5")
+    end = user.curve(curve)[-1]
+    user.press("Edit this model", "link")
+    assert ("/model?" in user.page.url, user.curve(curve)[-1]) == (True, pytest.approx(end, rel=1e-10))
