@@ -19,6 +19,13 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Left to `make test`, besides those that are marked and those that need a browser or a server.
+SLOW = (
+    "tests/deployment/", "tests/dashboard/cli/", "tests/dashboard/exports/", "tests/solvers/reference/cycle/",
+    "reverse-flow-cycle", "test_to_print.py", "whole_range", "the_ends_of_each", "90_digits", "method_of_lines",
+    "any_executor", "read_or_refused", "leave_no_memory", "wider_notation",
+)  # fmt: skip
+
 
 @pytest.fixture(autouse=True)
 def empty_memos():
@@ -29,7 +36,7 @@ def empty_memos():
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"browser", "server"} & set(item.fixturenames) or "deployment" in item.path.parts:
+        if {"browser", "server"} & set(item.fixturenames) or any(part in item.nodeid for part in SLOW):
             item.add_marker("slow")
 
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
+import numpy as np
+
 from dashboard.figures.chart import Chart
 from dashboard.figures.figure import Figure
 from dashboard.figures.to_plotly import colour_bar, legend_entry, to_plotly
@@ -30,7 +32,7 @@ def _drawn(chart: Chart) -> DrawnFigure:
         # A Greek capital is another symbol.
         "title": sentence_case(chart.title) if re.match("[a-z]{3}|a ", chart.title) else chart.title,
         "keys": [legend_entry(key, key.tag in chart.hidden) for key in chart.keys],
-        "bar": colour_bar(heat) if heat else None,
+        "bar": colour_bar(heat) if heat and np.isfinite(heat.shades).any() else None,
         "message": chart.message,
         "finding": chart.finding,
         "about": as_text(f"{chart.full_title}. {chart.about}"),

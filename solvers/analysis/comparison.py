@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -58,6 +59,18 @@ class Comparison:
     def batch(self) -> Batch:
         # Not stored: a comparison is pickled into the cache, and a system's compiled functions cannot be.
         return self.case.batch()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Methods go by their keys, since a typed formula cannot be pickled either."""
+        bare = {key: vars(each) | {"method": None} for key, each in self.approximations.items()}
+        return vars(self) | {"approximations": bare}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.approximations = {
+            key: Approximation(**own | {"method": self.reactor.methods[key]})
+            for key, own in state["approximations"].items()
+        }
 
     def scaled(self, errors: Floats, relative: bool) -> Floats:
         """(output, point) errors as they are, or against each output's own size."""

@@ -68,11 +68,7 @@ class Translator(Operations):
             raise two_points(max(points.values()))
         ends = {name: self._number_of(each) for name, each in outline.ends.items()}
         self.origin, self.end = ends.get("start", next(iter(points), 0.0)), ends.get("end")
-        # In Polymath and Madonna, (0) means the start wherever that is.
-        for point in set(points) - {
-            self.origin,
-            *[0.0] * (outline.notation.is_polymath or outline.notation.is_madonna),
-        }:
+        for point in set(points) - {self.origin, *[0.0] * outline.notation.zero_is_the_start}:
             words = f"this value is given at {point:g}, but the range starts at {self.origin:g}."
             raise mistake(points[point], f"{words} Initial values belong at the start.")
         if self.end is not None and not self.end - self.origin >= max(1e-9 * abs(self.origin), 1e-15):
@@ -216,8 +212,8 @@ class Translator(Operations):
     def _at_a_point(self, statement: Statement, tree: Any, name: str) -> Value:
         argument, place, outline = unbracketed(tree.children[1]), statement.place(tree), self.outline
         where = Value(sympy.Symbol("t_end", real=True)) if self._is_end(argument) else self._value(statement, argument)
-        is_start = where.is_number and where.expression in (self.origin, 0.0)
-        if is_start and name in outline.states and (where.expression == self.origin or not self.origin < 0):
+        starts = (self.origin, *[0.0] * outline.notation.zero_is_the_start)
+        if where.is_number and where.expression in starts and name in outline.states:
             return self.named(f"{name}(0)", place)
         if where.is_pointwise or (where.is_number and where.expression < self.origin):
             raise mistake(place, f"this point must be a number or a parameter, from {self.origin:g} up.")

@@ -18,11 +18,11 @@ KEYWORDS = {word: chr(0xE000 + index) for index, word in enumerate(("if", "then"
 RATE_LAW = "\ue010"
 CHARGES = {"+": "\ue011", "-": "\ue012"}
 _ORDER = r"(?:\^?([1-9²³]))?"
-_BARE = rf"(?: ?\( ?({NAME}) ?\)| ?({NAME}))"
+_BARE = rf"(?: ?[(\[] *({NAME}) *[)\]]| ?({NAME}))"
 # dA/dV, d(A)/d(V), d2y/dx2 and dA(t)/dt; then d/dt(A).
-_LEIBNIZ = re.compile(rf"(?<![\w'])d{_ORDER}{_BARE}(?:\({NAME}\))? ?/ ?d(?: ?\( ?({NAME}) ?\)|({NAME}))(\^?[1-9²³])?")
-_OPERATOR = re.compile(rf"(?<![\w'])d{_ORDER} ?/ ?d({NAME})(\^?[1-9²³])? ?\( ?({NAME}) ?\)")
-_MADONNA = re.compile(rf"^ *(init +{NAME}|method +\w+ *$|d ?/ ?dt ?\({NAME}\) *=)", re.I | re.M)
+_LEIBNIZ = re.compile(rf"(?<![\w'])d{_ORDER}{_BARE}(?:\({NAME}\))? */ *d(?: ?\( *({NAME}) *\)|({NAME}))(\^?[1-9²³])?")
+_OPERATOR = re.compile(rf"(?<![\w'])d{_ORDER} ?/ ?d({NAME})(\^?[1-9²³])? *[(\[] *({NAME}) *[)\]]")
+_MADONNA = re.compile(rf"^ *(init +{NAME}|method +\w+ *$|d ?/ ?dt *\({NAME}\) *=)", re.I | re.M)
 _SETTING = re.compile(r" *(method +\w+ *$|display +\w|rename +\w)", re.I)
 _ION = re.compile(rf"({NAME})([+-]{{1,4}}|[⁺⁻])(?= +(?:\+|{ARROW}|;)| *(?:;|$))")
 # One character for another, so that columns stay where the user sees them.
@@ -50,6 +50,11 @@ class Notation:
     is_madonna: bool = False
     is_polymath: bool = False
     passed_over: list[str] = field(default_factory=list)  # a solver's settings
+
+    @property
+    def zero_is_the_start(self) -> bool:
+        """Whether (0) means the start, wherever that is."""
+        return self.is_polymath or self.is_madonna
 
 
 def _plain(character: str) -> str:

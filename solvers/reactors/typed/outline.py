@@ -218,6 +218,11 @@ def _inferred_variable(outline: Outline, found: list[Statement], names: set[str]
 
 
 def _madonna_settings(outline: Outline, uses: list[str]) -> None:
+    states = {name.lower(): name for name in outline.states}
+    outline.initial = {
+        name if name in outline.states else states.get(name.lower(), name): each
+        for name, each in outline.initial.items()
+    }
     for name, source in list(outline.named.items()):
         role = _MADONNA_SETTINGS.get(name.upper())
         if role:

@@ -1,10 +1,17 @@
 """The user's own formulas, and named numbers."""
 
+import pickle
+
 import mpmath
 import numpy as np
 import pytest
 
 import solvers
+from solvers.analysis.comparison import Comparison
+from solvers.analysis.measures import Tolerance
+from solvers.analysis.verdict import judge
+from solvers.reactors.case import Case
+from solvers.reactors.typed.model import typed_model
 from tests.helpers import typed
 
 SHORTCUT = "S' = -Vm*S/(Km + S)\nP' = Vm*S/(Km + S)\nS(0) = 1\nP(0) = 0\nVm = 1\nKm = 10\nS ~ S(0)*exp(-Vm*t/Km)"
@@ -76,3 +83,9 @@ def test_a_formula_for_a_number_alone_gets_no_verdict_on_curves():
     result = typed("y' = -y | y(0) = 1 | last = y(f) | last ~ 0.1", methods=["formula"])
     assert ("numbers and no curve" in result.verdict, np.isnan(result.errors["formula"])) == (True, True)
     assert result.numbers["last"] == pytest.approx({"reference": np.exp(-2), "formula": 0.1})
+
+
+def test_a_comparison_with_a_formula_can_be_cached():
+    case = Case.default(typed_model(SHORTCUT))
+    again = pickle.loads(pickle.dumps(Comparison(case, ["formula"])))
+    assert judge(again, Tolerance()).text == typed(SHORTCUT).verdict

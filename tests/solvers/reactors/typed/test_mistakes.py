@@ -48,6 +48,7 @@ DOUBLING = "".join(f"\nd{i + 1} = d{i}*sin(d{i})" for i in range(15))
         ("A' = if (t < 1) then (1)" + START, "a condition reads like"),
         ("A' = f(A)\nf(u) = f(u)" + START, "uses itself"),
         ("A' = f19(1)\nf0(u) = u" + "".join(f"\nf{i + 1}(u) = f{i}(u)+f{i}(u)" for i in range(19)) + START, "too long"),
+        ("A' = 1\nA(1) = 2\nn = A(0)", "from 1 up"),
         ("A' = -A(2)" + START, "only in a named number"),
         ("A' = 1\nt = 3 .. 1\nA(3) = 1", "must end above"),
         ("A' = 1\nt = 1 .. 3" + START, "the range starts at 1"),

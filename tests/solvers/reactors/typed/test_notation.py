@@ -15,7 +15,7 @@ STARTTIME = 1
 STOPTIME = 4
 DT = 0.02
 d/dt(y) = -K*y + 0*TIME ; the balance
-INIT y = 3
+INIT Y = 3
 k = 0.5
 DISPLAY y"""
 
@@ -29,7 +29,7 @@ def dosed(t):
     [
         *(
             (f"{left} = -0.5*y | y(0) = 1", (0, 2), lambda x: np.exp(-x / 2))
-            for left in ("dy/dV", "d(y)/d(tau)", "d/dt(y)", "dy(t)/dt", "y'(x)", "d/dz (y)")
+            for left in ("dy/dV", "d(y) / d(tau)", "d/dt(y)", "dy(t)/dt", "y'(x)", "d/dz (y)")
         ),
         ("y'(t) = -k*y(t) | k = 2 | y(0) = 1", (0, 2), lambda t: np.exp(-2 * t)),
         ("d2y/dx2 = -y | y(0) = 0 | y'(0) = 1", (0, 2), np.sin),
