@@ -4,6 +4,7 @@ import random
 import tempfile
 import time
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
@@ -46,21 +47,16 @@ _WATCH = """() => {
 }"""
 
 
-def _server_side(server: Server, page: str) -> Figure:
-    (key, value), times, floors = SLIDERS[page], [], []
-    for step in range(1, 61):
+def _server_side(servers: tuple[Server, Server], page: str) -> Figure:
+    (key, value), times = SLIDERS[page], []
+    for step, server in product(range(1, 61), servers):
         started = time.perf_counter()
         reply = ask(server.port, "main", page=page, query="", texts={key: repr(value * (1 + step / 997))})
-        middle = time.perf_counter()
-        ask(server.port, "action", page=page, query="")
+        times.append(time.perf_counter() - started)
         assert "figures" in reply, reply
-        times.append(middle - started)
-        floors.append(time.perf_counter() - middle)
-    measured = (
-        f"{duration(median(times))}; an empty callback {duration(median(floors))}; "
-        f"{median(times) / median(floors):.1f}×"
-    )
-    return Figure(f"slider move on /{page}, server", measured, "≤ 25 ms", median(times) <= 0.025)
+    ours, theirs = median(times[::2]), median(times[1::2])
+    measured = f"{duration(ours)}; first release {duration(theirs)}; {ours / theirs:.2f} of it"
+    return Figure(f"slider move on /{page}, server", measured, "≤ 25 ms", ours <= 0.025)
 
 
 def _new_models(server: Server) -> Iterator[Figure]:
@@ -145,10 +141,14 @@ def _in_browser(browser: Any, servers: tuple[Server, Server], name: str) -> Iter
 
 
 def figures() -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as folder, running(Path(folder)) as server, sync_playwright() as playwright:
-        yield from (_server_side(server, page) for page in SLIDERS)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        running(Path(folder)) as server,
+        running(Path(folder), code=released_code()) as released,
+        sync_playwright() as playwright,
+    ):
+        yield from (_server_side((server, released), page) for page in SLIDERS)
         yield from _new_models(server)
-        with running(Path(folder), code=released_code()) as released:
-            browser = launched_browser(playwright)
-            for page in SLIDERS:
-                yield from _in_browser(browser, (server, released), page)
+        browser = launched_browser(playwright)
+        for page in SLIDERS:
+            yield from _in_browser(browser, (server, released), page)

@@ -54,12 +54,13 @@ def _result(study: Study) -> Result:
 
 
 def curves_data(study: Study) -> dict[str, Any]:
-    result = _result(study)
+    result, formula = _result(study), study.comparison.approximations.get("formula")
+    is_partial = formula is not None and len(formula.method.covers or ()) < len(study.view.reactor.outputs)
     return {
         "parameters": result.parameters,
         "axis": {"name": study.view.reactor.axis.key, "values": result.axis},
         "curves": result.curves,
-        "warnings": result.warnings,
+        "warnings": result.warnings + ["An output with no ~ line is null for the formula."] * is_partial,
         "verdict": result.verdict,
         "errors": result.errors,
         "relative_errors": result.relative_errors,

@@ -17,7 +17,8 @@ from dashboard.results.helper import Helper, HelperLost
 T = TypeVar("T")
 THREADS = 96  # in each worker; most of them only ever wait
 _PLACES = 64  # for heavy work, which leaves the other threads to the sliders
-_PATIENCE_SECONDS, _SLIDER_PATIENCE_SECONDS = 15.0, 0.4
+_PATIENCE_SECONDS = 15.0
+_SLOW_SLIDER_SECONDS = 0.16
 # A job waits behind later ones for at most this long, however large it is. So none starves.
 _LONGEST_DEFERRAL = 3.0
 _CROWD, _CROWD_SECONDS = 16, 3.0  # more new jobs than one user makes in that time
@@ -119,16 +120,24 @@ class Turns:
                 self.places_taken -= 1
 
 
-TURNS = Turns()
-_sliders = threading.Lock()
+class SliderTurns:
+    """One at a time, since threads that share an interpreter all finish late. But none waits behind a slow case."""
 
+    def __init__(self) -> None:
+        self._lock, self._since = threading.Lock(), 0.0
 
-@contextmanager
-def slider_turn() -> Iterator[None]:
-    """One at a time, since threads that share an interpreter all finish late. But none waits long for a slow case."""
-    is_ours = _sliders.acquire(timeout=_SLIDER_PATIENCE_SECONDS)
-    try:
-        yield
-    finally:
+    @contextmanager
+    def take(self) -> Iterator[None]:
+        while not (is_ours := self._lock.acquire(timeout=_SLOW_SLIDER_SECONDS / 4)):
+            if time.monotonic() - self._since > _SLOW_SLIDER_SECONDS:
+                break
         if is_ours:
-            _sliders.release()
+            self._since = time.monotonic()
+        try:
+            yield
+        finally:
+            if is_ours:
+                self._lock.release()
+
+
+TURNS, SLIDER_TURNS = Turns(), SliderTurns()

@@ -14,15 +14,17 @@ from dashboard.links.view import EQUATIONS, View
 from dashboard.pages.catalogue import PAGES
 from dashboard.pages.page import COMPARE, Action, Item, Page, Text
 from dashboard.results import cache
-from dashboard.results.capacity import TURNS, slider_turn
+from dashboard.results.capacity import SLIDER_TURNS, TURNS
 from dashboard.results.study import Study
 from dashboard.results.unfinished import NotReady, cost_in, state_in
 from dashboard.server.guards import is_gone
 from dashboard.server.messages import DrawnFigure, Reply
 from dashboard.text import markdown
 from dashboard.text.symbols import as_text, assignments
-from solvers.support.deadline import time_limit
+from solvers.support.deadline import TimeLimit, time_limit
 from solvers.support.words import sentence_case
+
+_QUICK_SECONDS = 1.0
 
 
 def _drawn(chart: Chart) -> DrawnFigure:
@@ -94,8 +96,13 @@ def results(
     channel: str, page: Page, view: View, seconds: float, resume: str = "", name: str = "", cost: float = 0
 ) -> Reply:
     if channel == "main" and not page.heavy:
-        with slider_turn():
-            return _step(channel, page, view)
+        try:
+            with SLIDER_TURNS.take(), time_limit(min(seconds, _QUICK_SECONDS)):
+                return _step(channel, page, view)
+        except TimeLimit:
+            # A case that turns out to be slow is heavy work too.
+            if seconds <= _QUICK_SECONDS:
+                raise
     if channel == "map":
         view = view.changed(**{key: view.fields[key].default for key in page.unmapped if key in view.fields})
     wanted = (channel, page.key, view.query, name)

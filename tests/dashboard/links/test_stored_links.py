@@ -34,6 +34,8 @@ def test_a_stored_link_means_and_gives_the_same(client, stored):
     close = {"rel": 1e-4 if "cycle" in stored["link"] else 1e-7, "abs": 1e-9, "nan_ok": True}
     for method, outputs in stored["curves"].items():
         for name, values in outputs.items():
-            assert now["curves"][method][name] == pytest.approx(values, **close)
+            assert np.array(now["curves"][method][name], dtype=float) == pytest.approx(
+                np.array(values, dtype=float), **close
+            )
     for name, values in stored["map"].items():
         assert np.array(now["map"][name], dtype=float) == pytest.approx(np.array(values, dtype=float), **close)

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 import pytest
 
 from dashboard.results import capacity
-from dashboard.results.capacity import TURNS, Abandoned
+from dashboard.results.capacity import SLIDER_TURNS, TURNS, Abandoned
+from dashboard.server import results
 from tests.web import ask
 
 
@@ -70,3 +71,14 @@ def test_a_full_server_says_busy_to_heavy_work_and_still_serves_sliders(client):
         assert (refused.status_code, refused.headers["Retry-After"]) == (503, "1")
         assert "figures" in ask(client, "main", page="cstr", texts={"Xf": "1.234"})
     assert client.get("/api/cstr/map.json?Xf=1.234").status_code == 200
+
+
+def test_a_slow_case_neither_holds_other_sliders_up_nor_stays_among_them(client, monkeypatch):
+    with SLIDER_TURNS.take():
+        assert "figures" in ask(client, "main", page="cstr", texts={"Xf": "1.236"})
+    monkeypatch.setattr(results, "_QUICK_SECONDS", 0.0)
+    with held_up() as queue:
+        for _ in range(capacity._PLACES - 1):
+            queue(int)
+        assert "busy" in ask(client, "main", page="cstr", texts={"Xf": "1.237"})
+    assert "figures" in ask(client, "main", page="cstr", texts={"Xf": "1.237"})
