@@ -134,10 +134,31 @@ def _fraction(x: sympy.Expr) -> sympy.Expr:
     return _half - side / 4 - 2 * INERT["atan"](side * cosine / (1 + side * sine)) / turn
 
 
+# Added to a whole number before it is divided, since `_fraction` switches at every half.
+_OFF_THE_SWITCH = sympy.Rational(1, 4)
+
+
+def is_whole(x: sympy.Expr) -> bool:
+    """Whether it is plainly a whole number throughout. Written with `_fraction` it is one only to rounding."""
+    is_closed = x.is_Add or x.is_Mul or isinstance(x, INERT["mod"])
+    return bool(x.is_Integer or isinstance(x, INERT["floor"]) or (is_closed and all(map(is_whole, x.args))))
+
+
+def _floor(x: sympy.Expr) -> sympy.Expr:
+    above, below = x.as_numer_denom()
+    x += _OFF_THE_SWITCH / below if is_whole(above) and below.is_Integer else 0
+    return x - _fraction(x)
+
+
+def _modulo(a: sympy.Expr, b: sympy.Expr) -> sympy.Expr:
+    shift = _OFF_THE_SWITCH if is_whole(a) and b.is_Integer else 0
+    return b * _fraction((a + shift) / b) - shift
+
+
 _SIMPLER: dict[str, Callable[..., sympy.Expr]] = {
     "group": lambda x: x,
-    "floor": lambda x: x - _fraction(x),
-    "mod": lambda a, b: b * _fraction(a / b),
+    "floor": _floor,
+    "mod": _modulo,
     "sqrt": lambda x: _power(x, _half),
     "log10": lambda x: INERT["log"](x) / sympy.Float(math.log(10), 17),
     "step": lambda x: (1 + INERT["sign"](x)) / 2,

@@ -6,12 +6,15 @@ from functools import cached_property
 import numpy as np
 import sympy
 
+from solvers.kernel.functions import INERT
 from solvers.methods.base import Curves, Method, Residual
 from solvers.model.batch import Batch
 from solvers.model.system import TIME, Formulas, System
-from solvers.support.arrays import Floats, Points, Profiles
+from solvers.support.arrays import Floats, PerCase, Points, Profiles
 from solvers.support.number_text import readable
 from solvers.support.words import listed
+
+_HALVINGS = 36
 
 
 class Formula(Method):
@@ -53,8 +56,36 @@ class Formula(Method):
         every[list(self.expressions)] = found
         return every
 
+    @cached_property
+    def _divisors(self) -> list[Formulas]:
+        typed = sympy.Tuple(*(self.expressions[row] for row in self.covers or ()))
+        found = {power.base for power in typed.atoms(sympy.Pow) if power.exp.is_negative}
+        found |= {INERT["cos"](call.args[0]) for call in typed.atoms(INERT["tan"])}
+        return [Formulas([each]) for each in found if each.has(TIME)]
+
+    @np.errstate(all="ignore")
+    def _poles(self, batch: Batch, at: Points, values: Profiles) -> PerCase:
+        """Where a divisor first passes through zero between two points, if the formula has no bound there."""
+        poles, cases, rows = np.full(batch.size, np.inf), np.arange(batch.size), list(self.covers or ())
+        for divisor in self._divisors:
+            signs = np.sign(divisor({**batch.values, TIME.name: at}, at.shape)[0])
+            if not (crossed := signs[:-1] * signs[1:] < 0).any():
+                continue
+            first = crossed.argmax(axis=0)
+            low, high = at[first, cases], at[first + 1, cases]
+            for _ in range(_HALVINGS):
+                middle = (low + high) / 2
+                same = np.sign(divisor({**batch.values, TIME.name: middle}, (batch.size,))[0]) == signs[first, cases]
+                low, high = np.where(same, middle, low), np.where(same, high, middle)
+            close = np.abs(self._on(self._values, batch, low[None])[rows, 0])
+            beside = np.maximum(*(np.abs(values[rows][:, first + side, cases]) for side in (0, 1)))
+            is_pole = crossed.any(axis=0) & (close > 100 * beside).any(axis=0)
+            poles = np.where(is_pole, np.minimum(poles, low), poles)
+        return poles
+
     def evaluate(self, batch: Batch, at: Points, applied: bool = False) -> Curves:
-        return Curves(self._on(self._values, batch, at), self._on(self._slopes, batch, at) if applied else None)
+        values, slopes = self._on(self._values, batch, at), self._on(self._slopes, batch, at) if applied else None
+        return Curves(values, slopes, self._poles(batch, at, values))
 
     def residual(self, batch: Batch, at: Points) -> Residual:
         """A formula for y in y'' = f meets y' = y' by construction, so its residual is that of the last equation."""
@@ -77,8 +108,10 @@ class Formula(Method):
         return dict(zip(self.numbers, self._numbers({**batch.values, **found}, (batch.size,)), strict=True))
 
     def remarks(self, batch: Batch, at: Points) -> list[str]:
-        values = self.evaluate(batch, np.vstack([0 * at[:1], at])).values[:, :, 0]
-        found, where = [], batch.system.clock.where(0.0)
+        curves, clock = self.evaluate(batch, np.vstack([0 * at[:1], at])), batch.system.clock
+        values, where, found = curves.values[:, :, 0], clock.where(0.0), []
+        if curves.poles is not None and curves.unbounded[0]:
+            found.append(f"The formula has a pole at {clock.where(curves.poles[0])}, so its error there has no bound.")
         for row in self.expressions:
             own, wanted = values[row, 0], batch.start[row, 0]
             size = np.abs(values[row]).max(initial=abs(wanted), where=np.isfinite(values[row]))

@@ -252,6 +252,7 @@ class _Attempt:
         yield solution._replace(failure=failure, switches={}), True
 
 
+@np.errstate(all="ignore")
 def _checked_solution(batch: Batch, end: float) -> CheckedSolution:
     start = batch.start[:, 0]
     defined = np.isfinite(np.append(start, batch.system.right_hand_side(batch.first())(0.0, start))).all()
@@ -265,13 +266,12 @@ def _checked_solution(batch: Batch, end: float) -> CheckedSolution:
     best = CheckedSolution(
         nothing, "the initial values", np.zeros(1), np.zeros((len(start), 1)), failure, {}, np.empty(0)
     )
-    with np.errstate(all="ignore"):
-        for number, (solution, is_final) in enumerate(_Attempt(batch, end).solutions() if defined and end else ()):
-            lead = solution.checked_at[-1] / max(best.checked_at[-1], 1e-300)
-            if not number or lead > 1.001 or (lead > 0.999 and (is_final or solution.coarseness < best.coarseness)):
-                best = solution
-            if is_final:
-                break
+    for number, (solution, is_final) in enumerate(_Attempt(batch, end).solutions() if defined and end else ()):
+        lead = solution.checked_at[-1] / max(best.checked_at[-1], 1e-300)
+        if not number or lead > 1.001 or (lead > 0.999 and (is_final or solution.coarseness < best.coarseness)):
+            best = solution
+        if is_final:
+            break
     return best
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import sympy
 from lark import Tree
 
-from solvers.kernel.functions import INERT, ON_FLOATS
+from solvers.kernel.functions import INERT, ON_FLOATS, is_whole
 from solvers.model.parameters import InputError, quoted
 from solvers.reactors.typed.grammar import Statement, unbracketed
 from solvers.reactors.typed.notation import KEYWORDS
@@ -24,11 +24,28 @@ _MAX_DEGREE = 256
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _WHICH_QUOTIENT = "Do you mean a/(b*c) or (a/b)*c? Add brackets, or a *."
+_FRAGILE = ("log", "log10", "sqrt", "power")
 _RELATIONS = {"≤": "<=", "≥": ">=", "≠": "!=", "<>": "!=", "=": "=="}
 
 
 def product_of(a: Value, b: Value) -> Value:
     return joined(a.symbolic * b.symbolic, [a, b], a.degree + b.degree)
+
+
+def _defused(branch: sympy.Expr, taken: sympy.Expr) -> tuple[sympy.Expr, int]:
+    """While a branch is not taken, what it divides by or takes a root or logarithm of is 1. And how many those are."""
+    count = 0
+
+    def is_fragile(node: sympy.Expr) -> bool:
+        is_divisor = node.is_Pow and node.exp.is_negative
+        return bool((is_divisor or type(node).__name__ in _FRAGILE) and node.args[0].free_symbols)
+
+    def guarded(node: sympy.Expr) -> sympy.Expr:
+        nonlocal count
+        count += 1
+        return node.func(taken * node.args[0] + (1 - taken), *node.args[1:])
+
+    return branch.replace(is_fragile, guarded), count
 
 
 def _condition(expression: Any, parts: list[Value]) -> Value:
@@ -98,7 +115,8 @@ class Operations:
             self.hazards.append(Hazard("corner", reduce(operator.sub, inner), statement.source(tree), place))
         elif function in ("floor", "mod") and any(part.varies for part in parts):
             turns = INERT["sin"](sympy.Float(math.pi, 17) * reduce(operator.truediv, inner) + sympy.Float("1e-12"))
-            self.hazards.append(Hazard("corner", turns, statement.source(tree), place))
+            if not inner[0].has(INERT["floor"]):
+                self.hazards.append(Hazard("corner", turns, statement.source(tree), place))
             return joined(INERT[function](*inner), parts * 6)  # as it is written out for the integrators
         return joined(INERT[function](*inner), parts)
 
@@ -213,9 +231,9 @@ class Operations:
         for sign, (left, right) in zip(tree.children[1::2], pairwise(sides), strict=True):
             gap = left.symbolic - right.symbolic
             # Whole numbers from floor carry rounding, and are meant to meet exactly.
-            slack = sympy.Float("1e-9", 17) if gap.has(INERT["floor"]) else 0
+            slack = sympy.S.Half if is_whole(gap) else sympy.Float("1e-9", 17) if gap.has(INERT["floor"]) else 0
             at_least, at_most = INERT["step"](gap + slack), INERT["step"](slack - gap)
-            if left.varies or right.varies:
+            if (left.varies or right.varies) and not is_whole(gap):
                 self.hazards.append(Hazard("corner", gap, statement.source(tree), statement.place(tree)))
             equal = at_least * at_most
             outcomes = {
@@ -249,9 +267,14 @@ class Operations:
         return _condition(1 - parts[0].symbolic, parts)
 
     def _choice(self, statement: Statement, tree: Any) -> Value:
-        (test,), then, otherwise = (
-            self._conditions(statement, tree.children[:1]),
-            *(self._value(statement, part) for part in tree.children[1:]),
-        )
-        mixed = test.symbolic * then.symbolic + (1 - test.symbolic) * otherwise.symbolic
-        return joined(mixed, [test, test, then, otherwise], max(then.degree, otherwise.degree))
+        (test,), parts, terms = self._conditions(statement, tree.children[:1]), [], []
+        for taken, subtree in zip((test.symbolic, 1 - test.symbolic), tree.children[1:], strict=True):
+            first, branch = len(self.hazards), self._value(statement, subtree)
+            defused, count = _defused(branch.symbolic, taken)
+            self.hazards[first:] = [
+                each if each.kind == "corner" else each._replace(watched=taken * each.watched + (1 - taken))
+                for each in self.hazards[first:]
+            ]
+            terms.append(taken * defused)
+            parts += [branch, *[test] * (1 + 2 * count)]
+        return joined(sympy.Add(*terms), parts, max(part.degree for part in parts))

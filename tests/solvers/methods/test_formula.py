@@ -89,3 +89,10 @@ def test_a_comparison_with_a_formula_can_be_cached():
     case = Case.default(typed_model(SHORTCUT))
     again = pickle.loads(pickle.dumps(Comparison(case, ["formula"])))
     assert judge(again, Tolerance()).text == typed(SHORTCUT).verdict
+
+
+def test_a_pole_between_the_points_is_found_and_a_removable_one_is_not():
+    result = typed("y' = -y | y(0) = 1 | y ~ exp(-t) + 1e-8*t/(t - 0.7003)")
+    assert (result.errors["formula"], "pole at t = 0.7," in result.warnings[0]) == (np.inf, True)
+    assert "all the way to" not in result.verdict.partition(";")[0]
+    assert typed("y' = -y | y(0) = 1 | y ~ exp(-t)*sin(1e-6*(t - 0.7003))/(t - 0.7003)*1e6").errors["formula"] < 1e-9
