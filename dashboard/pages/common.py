@@ -80,14 +80,13 @@ def headline(study: Study) -> Headline:
     comparison = study.comparison
     reference = comparison.reference
     accuracy = f"; good to about {readable(reference.accuracy, 1)}" if reference.accuracy else ""
-    tolerance, shown = tolerance_of(study.view), list(comparison.approximations.values())
+    tolerance, shown = (
+        tolerance_of(study.view),
+        [each for each in comparison.approximations.values() if not np.isnan(each.error)],
+    )
     notes = [*study.verdict.warnings, *number_sentences(comparison)]
     # The verdict is on the first method.
-    errors = [
-        comparison.error_text(comparison.error(each, tolerance.relative), tolerance.relative)
-        for each in shown
-        if not np.isnan(each.error)
-    ]
+    errors = [comparison.error_text(comparison.error(each, tolerance.relative), tolerance.relative) for each in shown]
     if len(set(errors)) > 1:
         listing = (f"{each.method.label} {error}" for each, error in zip(shown, errors, strict=True))
         notes.append(f"Largest errors: {', '.join(listing)}.")

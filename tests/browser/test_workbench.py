@@ -24,9 +24,9 @@ def test_a_link_opens_on_its_view_and_says_what_is_solved(server, visit):
     assert "solved by Akbari-Ganji's method (AGM)" in user.text(".heading")
     assert user.text("#in-brief").replace("\xa0", " ").startswith("X′ = Xf − X − r")
     assert user.page.locator(".schematic").evaluate("(image) => image.naturalWidth") > 0
-    assert user.page.locator(".heading a").count() == 0
+    assert user.page.locator(".name a").count() == 0
     user.press("Batch kinetics", "link")
-    assert (open_view(user), "anziamj" in user.page.locator(".heading a").get_attribute("href")) == ("Comparison", True)
+    assert (open_view(user), "anziamj" in user.page.locator(".name a").get_attribute("href")) == ("Comparison", True)
     assert open_view(visit(f"{server.address}/cstr?#figure-phase")) == "Steady states"
 
 
