@@ -55,7 +55,7 @@ def started(command: Sequence[str], port: int, log: Path, **options: Any) -> Ite
     with log.open("ab") as file:
         process = subprocess.Popen(command, stdout=file, stderr=file, start_new_session=True, **options)
     try:
-        deadline = time.monotonic() + 240
+        deadline = time.monotonic() + 600  # a first start compiles, perhaps beside other work
         while True:
             with suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
                 break
