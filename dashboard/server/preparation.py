@@ -9,6 +9,7 @@ from typing import Any
 import flask
 
 from dashboard.links.reading import read_link
+from dashboard.links.view import View
 from dashboard.pages.catalogue import PAGES
 from dashboard.pages.page import COMPARE, Page
 from dashboard.results import cache
@@ -20,13 +21,14 @@ _LAST_IN_TURN = 999.0
 _CLAIM_SECONDS = 120
 
 
-def _views() -> Iterator[tuple[Page, str, str]]:
-    """(page, query, channel): the pages as they open, and then their presets."""
+def _views() -> Iterator[tuple[Page, View, str]]:
+    """(page, view, channel): the pages as they open, and then their presets."""
     opening = [(page, "") for page in PAGES.values()]
     presets = [(page, page.opening(each)) for page in PAGES.values() for each in (*page.presets, *page.paper_figures)]
     for page, query in [*opening, *sorted(presets, key=lambda each: not each[0].heavy)]:
-        own = "map" if read_link(page.schema, query).view["tab"] == COMPARE else "tab"
-        yield from ((page, query, channel) for channel in ("main", own))
+        view = read_link(page.schema, query).strict()
+        own = "map" if view["tab"] == COMPARE else "tab"
+        yield from ((page, view, channel) for channel in ("main", own))
 
 
 def prepare(seconds: float) -> None:
@@ -34,8 +36,7 @@ def prepare(seconds: float) -> None:
         # Without a cache it would all be lost.
         if not (ours and cache.keep("preparation", True)):
             return
-        for page, query, channel in _views():
-            view = read_link(page.schema, query).strict()
+        for page, view, channel in _views():
             left: dict[str, Any] = {"token": "", "pause": 0.0}
             while left:
                 time.sleep(min(left["pause"], 0.1))

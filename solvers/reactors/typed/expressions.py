@@ -10,7 +10,7 @@ import sympy
 from solvers.kernel.functions import INERT
 from solvers.model.numbers import Probe, slope_of
 from solvers.model.parameters import quoted
-from solvers.model.system import TIME, Formulas
+from solvers.model.system import TIME, Formulas, System
 from solvers.reactors.typed.grammar import Statement, unbracketed
 from solvers.reactors.typed.operations import Operations, product_of
 from solvers.reactors.typed.outline import Outline, Source, name_of, two_points
@@ -48,12 +48,14 @@ class Translator(Operations):
     def translated(self, source: Source) -> Value:
         return self._value(source.statement, source.tree)
 
+    @property
+    def symbolic_definitions(self) -> dict[sympy.Symbol, sympy.Expr]:
+        return {self.symbol(name): value.symbolic for name, value in self.definitions.items()}
+
     def _number_of(self, source: Source) -> float:
         """A point of the range, which may be written with parameters, and is then fixed at their values."""
         value = self.translated(source)
-        expression = value.symbolic
-        for name, definition in reversed(self.definitions.items()):
-            expression = expression.xreplace({self.symbol(name): definition.symbolic})
+        expression = System((), (), definitions=self.symbolic_definitions).written_out(value.symbolic)
         if value.varies or value.is_pointwise:
             raise mistake(source.place, "a point of the range may use parameters, but not states.")
         known = {self.symbol(name).name: number for name, number in self.parameters.items()}

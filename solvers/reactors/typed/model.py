@@ -117,7 +117,7 @@ def _system(outline: Outline, translator: Translator) -> System:
     rates = _balances(outline, translator)
     check_size(sum(each.size for each in starts), Place(1, 1))
     states = tuple(map(translator.symbol, outline.states))
-    definitions = {translator.symbol(name): value.symbolic for name, value in translator.definitions.items()}
+    definitions = translator.symbolic_definitions
     bare = System(states, tuple(rate.symbolic for rate in rates), definitions=definitions)
     system = System(
         states,

@@ -75,6 +75,10 @@ def _names_in(tree: Tree) -> list[str]:
     return [name_of(each) for each in tree.iter_subtrees_topdown() if each.data == "name"]
 
 
+def _species_in(found: list[Statement]) -> set[str]:
+    return {_spelled(each.children[-1]) for own in found for each in own.tree.find_data("species")}
+
+
 def _once(table: dict[str, Any], name: str, shown: str, source: Source) -> None:
     if name in table:
         raise mistake(source.place, f"{shown} is given twice; see also line {table[name].place.line}.")
@@ -209,7 +213,7 @@ def _add_reaction(outline: Outline, statement: Statement) -> None:
 def _inferred_variable(outline: Outline, found: list[Statement], names: set[str]) -> None:
     """In y'' + 2/x*y' = ... with no t, an x, z or r that is defined nowhere can only be the variable."""
     defined = {name for each in found for name in _names_in(each.tree.children[0])[:1]}
-    defined |= {_spelled(each.children[-1]) for own in found for each in own.tree.find_data("species")}
+    defined |= _species_in(found)
     defined |= {name.rstrip("'") for name in names if name.endswith("'")}
     loose = sorted(names & {"x", "z", "r"} - defined)
     if len(loose) == 1 and "t" not in names and any(name.endswith("''") for name in names):
@@ -244,7 +248,7 @@ def outline_of(notation: Notation) -> Outline:
     subjects = [_subject(outline, each) for each in found if each.tree.data == "equation" and not each.is_initial]
     explicit = {name.rstrip("'") for name in subjects if name.endswith("'")}
     primed = {name.rstrip("'") for name in uses if name.endswith("'")}
-    primed |= {_spelled(each.children[-1]) for own in found for each in own.tree.find_data("species")}
+    primed |= _species_in(found)
     for statement in found:
         if statement.tree.data == "reaction":
             _add_reaction(outline, statement)
