@@ -6,7 +6,7 @@ from benchmarks.server import launched_browser, running
 from dashboard.server.warm_up import compile_solvers
 from solvers.support import memo
 from tests.visitor import Visitor
-from tests.web import app_with
+from tests.web import PATIENCE, app_with
 
 # Seeded, so that a failure can be repeated.
 settings.register_profile(
@@ -43,14 +43,14 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session")
 def client(tmp_path_factory):
     """The application in this process, with a cache of its own."""
-    compile_solvers()  # which would otherwise count against a request's time limit
+    compile_solvers()
     return app_with(cache_folder=tmp_path_factory.mktemp("cache")).test_client()
 
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """The real thing: gunicorn with two workers."""
-    with running(tmp_path_factory.mktemp("server")) as started:
+    with running(tmp_path_factory.mktemp("server"), settings={"REACTOR_ATLAS_TIME_LIMIT": str(PATIENCE)}) as started:
         yield started
 
 

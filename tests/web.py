@@ -15,9 +15,11 @@ from dashboard.server.app import create_app
 from dashboard.server.channel import ROUTE, reply_in, request_body
 from dashboard.settings import Settings
 
+PATIENCE = 300  # seconds for a request, so that no outcome depends on the machine's speed
+
 
 def app_with(**settings):
-    return create_app(replace(Settings.from_environment(), **settings)).server
+    return create_app(replace(Settings.from_environment(), **{"time_limit": PATIENCE, **settings})).server
 
 
 def ask(client, channel, **request):

@@ -42,6 +42,20 @@ class _Partials(NamedTuple):
     raised: Ints  # (state, row): the row of that row's derivative by that state
 
 
+@lru_cache(maxsize=512)
+def _growth(factor: sympy.Expr, symbol: sympy.Symbol) -> tuple[sympy.Expr, ...]:
+    """The terms of its logarithmic derivative."""
+    return tuple(part / factor for part in sympy.Add.make_args(factor.diff(symbol)) if part != 0)
+
+
+def _slope(total: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:
+    """By the product rule, as a flat sum. The same few factors recur, and SymPy would differentiate each afresh."""
+    products = sympy.Add.make_args(total)
+    return sympy.Add(
+        *(each * part for each in products for factor in sympy.Mul.make_args(each) for part in _growth(factor, symbol))
+    )
+
+
 @lru_cache(maxsize=16)
 def _partials(term: sympy.Expr, states: tuple[sympy.Symbol, ...], depth: int) -> _Partials:
     def step(index: tuple[int, ...], state: int) -> tuple[int, ...]:
@@ -53,8 +67,7 @@ def _partials(term: sympy.Expr, states: tuple[sympy.Symbol, ...], depth: int) ->
         for state, symbol in enumerate(states if sum(index) < depth else ()):
             if step(index, state) in found:
                 continue
-            parts = [sympy.Add.make_args(part.diff(symbol)) for part in sympy.Add.make_args(found[index])]
-            if (slope := sympy.Add(*(part for group in parts for part in group))) != 0:
+            if (slope := _slope(found[index], symbol)) != 0:
                 found[step(index, state)] = slope
                 indices.append(step(index, state))
     rows = {index: row for row, index in enumerate(indices)}
