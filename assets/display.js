@@ -91,7 +91,10 @@ atlas.display = (() => {
       toastTimer = setTimeout(() => byId("toast").replaceChildren(), 2500 + 50 * text.length);
     },
 
-    subject({ inBrief, solvedBy, editable }) {
+    subject({ inBrief, solvedBy, editable, idleTabs }) {
+      for (const button of document.querySelectorAll("[role=tab]")) {
+        if (button.hidden !== idleTabs.includes(button.dataset.tab)) button.hidden = !button.hidden;
+      }
       byId("edit-model")?.setAttribute("href", `${atlas.root()}model?${editable}`);
       fill(byId("in-brief"), [inBrief], rich);
       fill(byId("solved-by"), [solvedBy], rich);

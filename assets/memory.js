@@ -12,7 +12,7 @@ atlas.memory = (() => {
 
   // Before a click of any kind, and before the link's own menu opens.
   function pointLink({ target }) {
-    const link = target.closest?.(".masthead nav a, .card-link");
+    const link = target.closest?.(".masthead nav a, .card-link:not(.example)");
     const kept = link && recalled(link.pathname);
     if (kept) link.search = kept.query;
   }

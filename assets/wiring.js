@@ -83,7 +83,7 @@ window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
     if (event.key === "Escape") for (const fold of document.querySelectorAll(".chart details[open]")) fold.open = false;
     if (event.target.role === "slider") atlas.view.setDragging(true);
     if (event.target.role !== "tab") return;
-    const tabs = [...document.querySelectorAll("[role=tab]")];
+    const tabs = [...document.querySelectorAll("[role=tab]:not([hidden])")];
     const here = tabs.indexOf(event.target);
     const next = { ArrowRight: here + 1, ArrowLeft: here - 1, Home: 0, End: -1 }[event.key];
     if (next === undefined) return;

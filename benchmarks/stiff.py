@@ -99,7 +99,7 @@ def _loop(
     varied, problem = grid.varied(np.arange(0, grid.size, _EVERY)), case.reactor.problem
     batch = case.batch(varied)
     at = problem.points(batch)
-    ours, sizes = problem.solve_many(batch, at, stiff=True)[::2]
+    ours, sizes = problem.solve_many(batch, at, stiff=True)[:3:2]
     cells = [
         ({key: float(row[i]) for key, row in varied.items()}, *np.unique(at[:, i], return_inverse=True))
         for i in range(batch.size)

@@ -34,13 +34,14 @@ _Side = tuple[str, tuple[float, float] | None, str]  # a parameter, its range an
 
 @dataclass(frozen=True)
 class ErrorMap:
-    """`error`, `status` and `inside` have one row for each y."""
+    """`error`, `status`, `inside` and `several` have one row for each y."""
 
     x: Floats
     y: Floats
     error: Floats
     status: np.ndarray
     inside: Flags
+    several: Flags = None  # where a boundary-value problem was found to have more than one solution
 
 
 @dataclass(frozen=True)
@@ -154,7 +155,12 @@ def error_map(
     key = _one_method(case, method)
     job = ErrorCells(grid, key, output, MEASURE.parse(measure), tolerance)
     done = sweep.remembered(job, executor, progress)
-    fields: tuple[np.ndarray, ...] = (done.values, sweep.STATUS_NAMES[done.statuses], job.inside(done))
+    fields: tuple[np.ndarray, ...] = (
+        done.values,
+        sweep.STATUS_NAMES[done.statuses],
+        job.inside(done),
+        done.has_several,
+    )
     return ErrorMap(grid.x.values, grid.y.values, *(each.reshape(job.grid.shape) for each in fields))
 
 

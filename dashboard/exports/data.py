@@ -21,6 +21,7 @@ from solvers.maps.sweep import STATUS_NAMES, Progress, Status
 _WHY_NULL = {
     Status.DIVERGED: "the approximation overflows or has a pole in range",
     Status.NO_REFERENCE: "the reference failed, or is not accurate enough",
+    Status.NO_SOLUTION: "no solution was found, or fewer than solution.index asks for",
     Status.NO_ORDER: "no order meets the tolerance",
     Status.NOT_CONVERGED: "the solver did not converge",
 }
@@ -65,6 +66,7 @@ def curves_data(study: Study) -> dict[str, Any]:
         "errors": result.errors,
         "relative_errors": result.relative_errors,
         "numbers": result.numbers,
+        "solutions": result.solutions,
         "reference": {
             "method": result.reference_method,
             "accuracy": result.reference_accuracy,
@@ -103,6 +105,8 @@ def map_data(study: Study) -> dict[str, Any]:
     }
     found = grid_data(job.grid, progress, "error")
     found["warnings"] += off_scale_warnings(progress)
+    if study.view.reactor.problem.is_two_sided:
+        found["several"] = progress.has_several.reshape(job.grid.shape)
     return found | about | {"share_inside": job.inside(progress).mean()}
 
 

@@ -120,6 +120,10 @@ class Chart:
         return -(-len(self.panels) // columns), columns
 
 
+def empty_chart(title: str, message: str) -> Chart:
+    return Chart(title, Axis(" ", (0.0, 1.0)), [Panel(Axis(" ", (0.0, 1.0)))], [], "", message, {"value": []}, message)
+
+
 def tabulated(x_name: str, lines: Sequence[Line], y_name: str = "value") -> Columns:
     """One column a line where they share their points; otherwise one row a point."""
     named = [line for line in lines if line.name]

@@ -60,14 +60,11 @@ def radius_chart(study: Study) -> Chart:
     view, reactor = study.view, study.view.reactor
     key, method = next((key, each) for key, each in reactor.methods.items() if isinstance(each, PowerSeries))
     radius = study.compare(view.case, [key]).approximations[key].radius
-    low, high = reactor.numbers["t_end"].valid
-    origin = reactor.problem.origin
-    end = (
-        float(np.clip(origin + rounded_down(1.5 * max(radius, 1e-300), 2), low, high))
-        if np.isfinite(radius)
-        else view["t_end"]
-    )
-    wider = study.compare(view.case.changed({"t_end": end}), [key])
+    longer = {}
+    if np.isfinite(radius) and not reactor.problem.is_two_sided:
+        end = reactor.problem.origin + rounded_down(1.5 * max(radius, 1e-300), 2)
+        longer["t_end"] = float(np.clip(end, *reactor.numbers["t_end"].valid))
+    wider = study.compare(view.case.changed(longer), [key])
     top = int(min(reactor.numbers["order"].slider[1], 40))
     orders, lines, relative = [top // 4, top // 2, top], [], tolerance_of(view).relative
     with np.errstate(all="ignore"):

@@ -70,7 +70,8 @@ def mark_limits(chart: Chart, view: View, comparison: Comparison) -> Chart:
         edge = comparison.batch.system.clock.where(divergence[1] - comparison.origin).replace("=", ">")
         bands.append((divergence[1], f"{divergence[0]} ({edge})", style.BEYOND))
     if not comparison.solved.all():
-        bands.append((comparison.axis[max(int(comparison.solved.argmin()) - 1, 0)], "No reference", style.MISSING))
+        label = "No reference" if comparison.reference.solutions is None else "No solution to judge"
+        bands.append((comparison.axis[max(int(comparison.solved.argmin()) - 1, 0)], label, style.MISSING))
     for position, label, fill in bands:
         chart.keys.append(Key(label, fill))
         for panel in chart.panels:
@@ -102,6 +103,27 @@ def curve_lines(comparison: Comparison, quantity: Quantity, colour: str = "") ->
     ]
 
 
+def other_solutions(comparison: Comparison, quantity: Quantity) -> list[Line]:
+    """Those of a boundary-value problem that are not judged."""
+    stroke = Stroke(style.MUTED, "solid", 1.3)
+    return [
+        Line(
+            f"solution{place + 1}_{quantity.key}", comparison.axis, values_of(comparison, quantity, states[:, :, 0]),
+            stroke, f"solution {place + 1}", label=f"solution {place + 1}", tags=("other-solutions",),
+        )
+        for place, states in enumerate(comparison.reference.solutions or ())
+        if place != comparison.reference.chosen
+    ]  # fmt: skip
+
+
+def _solution_keys(comparison: Comparison) -> list[Key]:
+    if not (others := other_solutions(comparison, comparison.reactor.outputs[0])):
+        return [reference_key()]
+    judged = reference_key()._replace(label=f"Solution {comparison.reference.chosen + 1}, judged")
+    label = "Other solutions" if others[1:] else sentence_case(others[0].label)
+    return [*[judged] * bool(comparison.solved.any()), Key(label, others[0].stroke, "other-solutions")]
+
+
 def framed(label: str, groups: Sequence[Sequence[Line]], name: str = "") -> Panel:
     """A panel whose scale follows the first line of each group, which is a reference."""
     y = axes.framing(label, [group[0].y for group in groups], [line.y for group in groups for line in group[1:]])
@@ -109,10 +131,11 @@ def framed(label: str, groups: Sequence[Sequence[Line]], name: str = "") -> Pane
 
 
 def _groups(study: Study, quantity: Quantity, colour: str = "") -> list[list[Line]]:
-    """The pinned cases' lines, and last those of the case itself."""
+    """The other solutions and the pinned cases' lines, and last those of the case itself."""
     pins = study.pinned.items()
     faint = [[as_pinned(line, number) for line in curve_lines(each, quantity, colour)] for number, each in pins]
-    return [*faint, curve_lines(study.comparison, quantity, colour)]
+    others = ([line] for line in other_solutions(study.comparison, quantity))
+    return [*others, *faint, curve_lines(study.comparison, quantity, colour)]
 
 
 def _panel_each(study: Study, quantities: Sequence[Quantity]) -> tuple[list[Panel], list[Key]]:
@@ -122,7 +145,7 @@ def _panel_each(study: Study, quantities: Sequence[Quantity]) -> tuple[list[Pane
         if not panels:
             groups[-1][1:] = [line._replace(label=line.hover) for line in groups[-1][1:]]
         panels.append(framed(axis_label(quantity), groups, quantity.key))
-    return panels, [reference_key(), *method_keys(study.comparison)]
+    return panels, [*_solution_keys(study.comparison), *method_keys(study.comparison)]
 
 
 def _one_panel(study: Study, quantities: Sequence[Quantity]) -> tuple[list[Panel], list[Key]]:
@@ -142,7 +165,11 @@ def _one_panel(study: Study, quantities: Sequence[Quantity]) -> tuple[list[Panel
             for group in _groups(study, quantity, colour)
         ]
     label = ", ".join(each.symbol for each in quantities) if len(quantities) <= MOST_PANELS else "value"
-    return [framed(label, groups)], [*keys, reference_key(), *method_keys(study.comparison, style.INK)]
+    return [framed(label, groups)], [
+        *keys,
+        *_solution_keys(study.comparison),
+        *method_keys(study.comparison, style.INK),
+    ]
 
 
 def quantities_chart(study: Study, quantities: Sequence[Quantity], subject: str, together: bool = False) -> Chart:

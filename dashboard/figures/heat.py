@@ -94,7 +94,7 @@ def linear_scale(values: Floats, ordinary: Flags) -> Scale:
     return Scale(np.where(ordinary, values, np.nan), (low, high), {float(tick): readable(tick, 10) for tick in ticks})
 
 
-def _boxes(mask: Flags, x: Floats, y: Floats) -> Floats:
+def boxes_of(mask: Flags, x: Floats, y: Floats) -> Floats:
     """The cells of the mask as rectangles: runs along each row, merged with equal runs in the rows above."""
     changes = np.diff(np.pad(mask, ((0, 0), (1, 1))).astype(np.int8), axis=1)
     (rows, starts), ends = np.nonzero(changes > 0), np.nonzero(changes < 0)[1]
@@ -143,6 +143,6 @@ def heat_panel(
     panel, keys = Panel(y.axis, heat=heat), []
     for status, (name, _, fill) in special.items():
         if (statuses == status).any():
-            panel.regions.append(Region(_boxes(statuses == status, heat.x_edges, heat.y_edges), fill))
+            panel.regions.append(Region(boxes_of(statuses == status, heat.x_edges, heat.y_edges), fill))
             keys.append(Key(name, fill))
     return panel, keys

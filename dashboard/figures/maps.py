@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 
 from dashboard.figures import heat, style
-from dashboard.figures.chart import Chart, Columns, Key, Line, Panel, Stroke
+from dashboard.figures.chart import Chart, Columns, Key, Line, Panel, Region, Stroke
 from dashboard.links.options import error_cells, idle_keys
 from dashboard.results import cache
 from dashboard.results.cells import previewed
@@ -31,6 +31,7 @@ SPECIAL = {
     Status.DIVERGED: (f"Diverged (error > {DIVERGED_ABOVE} × solution)", "diverged: {}", style.DIVERGED),
     Status.NO_ORDER: ("No order is enough", "no order meets the tolerance", style.DIVERGED),
     Status.NO_REFERENCE: ("No reference", "the reference failed, or is not accurate enough", style.FAILED),
+    Status.NO_SOLUTION: ("No solution found", "no solution was found", style.ABSENT),
 }
 MAP_RANGES = ("map_x_range", "map_y_range")
 _SHORT = {"abs": "error", "rel": "relative error", "rms": "RMS error", "residual": "residual", "order": "order"}
@@ -72,6 +73,7 @@ def cell_columns(grid: Grid, progress: Progress, name: str) -> Columns:
     varied = grid.varied(np.arange(grid.size))
     # A typed model may have a parameter with one of our names.
     cells = {name: progress.values, "status": STATUS_NAMES[progress.statuses]}
+    cells |= {"several": progress.has_several.astype(int)} if grid.case.reactor.problem.is_two_sided else {}
     return {**varied, **{f"cell_{key}" if key in varied else key: column for key, column in cells.items()}}
 
 
@@ -95,7 +97,7 @@ def _finding(job: ErrorCells, progress: Progress) -> str:
     share = " ".join([share, *off_scale_warnings(progress)])
     if check is None:
         return share
-    cells = f"{check.cells} cell{'s' * (check.cells > 1)} checked with SciPy"
+    cells = f"{check.cells} cell{'s' * (check.cells > 1)} checked {job.grid.case.reactor.problem.checked_by}"
     if not check.agrees:
         return f"{share} Do not rely on it: {cells} differ by up to {readable(check.difference, 2)}."
     return f"{share} {cells} agree" + (f" to {readable(check.difference, 1)}." if check.difference else " exactly.")
@@ -108,7 +110,7 @@ def map_chart(study: Study) -> Chart:
     values, statuses = progress.values.reshape(grid.shape), progress.statuses.reshape(grid.shape)
     inside = job.inside(progress).reshape(grid.shape)
     ordinary = statuses == Status.OK
-    known = (statuses >= Status.OK) & (statuses != Status.NO_REFERENCE)
+    known = (statuses >= Status.OK) & ~np.isin(statuses, (Status.NO_REFERENCE, Status.NO_SOLUTION))
     if job.measure in ("reach", "order"):
         scale = heat.linear_scale(values, ordinary) if job.measure == "reach" else heat.order_scale(values, ordinary)
         # A reach has a number only where it falls short, and an order only where one is enough.
@@ -124,6 +126,10 @@ def map_chart(study: Study) -> Chart:
         line = heat.contour(x, y, np.where(known, heights, np.nan), np.log10(job.tolerance.value))
     label = _SHORT.get(job.measure_name, f"reach in {reactor.axis.symbol}")
     panel, special_keys = heat.heat_panel(x, y, values, statuses, scale, label, SPECIAL)
+    if (several := progress.has_several.reshape(grid.shape)).any():
+        panel.regions.append(Region(heat.boxes_of(several, x.edges, y.edges), style.MULTIPLE))
+        panel.lines += heat.outlined(*heat.contour(x, y, several * 1.0, 0.5), Stroke(style.BLACK, "dot", 1.2))
+        special_keys.append(Key("Several solutions", style.MULTIPLE._replace(colour=style.WHITE)))
     panel.lines += heat.outlined(*line)
     keys = [*([] if job.measure in ("reach", "order") else side_keys(job.tolerance)), *mark_points(panel, grid)]
     axes_keys = (grid.x.parameter.key, grid.y.parameter.key)

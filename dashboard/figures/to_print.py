@@ -99,7 +99,8 @@ def line_style(stroke: Stroke, scale: float) -> dict[str, Any]:
 
 
 def fill_style(fill: Fill) -> dict[str, Any]:
-    return {"facecolor": fill.colour, "hatch": _HATCHES[fill.hatch], "edgecolor": fill.hatch_colour, "linewidth": 0}
+    face = "none" if fill.colour == style.CLEAR else fill.colour
+    return {"facecolor": face, "hatch": _HATCHES[fill.hatch], "edgecolor": fill.hatch_colour, "linewidth": 0}
 
 
 def _set_axis(plot: Axes, name: str, axis: Axis) -> None:

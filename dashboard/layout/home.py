@@ -9,10 +9,13 @@ from dash import html
 
 from dashboard.figures import axes, style
 from dashboard.layout.parts import Component
+from dashboard.links.query import query_of
 from dashboard.links.reading import read_pairs
+from dashboard.links.view import EQUATIONS
 from dashboard.pages.catalogue import PAGES
 from dashboard.pages.page import Page, as_pairs
 from dashboard.results.study import Study
+from solvers.reactors.typed.gallery import BOUNDARY_GALLERY, Example
 
 INTRODUCTION = (
     "Papers solve reactor models by series and report good agreement at one set of parameters. Here you "
@@ -55,6 +58,13 @@ def _card(page: Page) -> Component:
     return html.A(parts, href=dash.get_relative_path(f"/{page.key}"), className="card-link")
 
 
+def _example_card(example: Example) -> Component:
+    comment = (line.removeprefix("# ") for line in example.equations.splitlines() if line.startswith("#"))
+    settings = {EQUATIONS: example.equations, **example.settings}
+    parts = [html.H3(example.name), html.P(" ".join(comment).split(". ")[0].rstrip(".") + ".")]
+    return html.A(parts, href=f"{dash.get_relative_path('/model')}?{query_of(settings)}", className="card-link example")
+
+
 def home(missing: bool = False) -> Component:
     cards = [_card(page) for page in PAGES.values()]
     further = [html.H2("Further"), html.Div(cards[4:], className="cards")] if cards[4:] else []
@@ -71,6 +81,8 @@ def home(missing: bool = False) -> Component:
             html.H2("Four papers"),
             html.Div(cards[:4], className="cards"),
             *further,
+            html.H2("Pellets, films and dispersed reactors"),
+            html.Div([_example_card(each) for each in BOUNDARY_GALLERY], className="cards"),
             html.P(
                 "In the papers' pictures, the broad line is the true solution and a dashed one is a series.",
                 className="source",

@@ -7,6 +7,7 @@ from dash import html
 from dashboard.figures.figure import Figure
 from dashboard.layout.parts import Component, aria, button, data
 from dashboard.pages.page import COMPARE, Action, Controls, Page, Tab, Text
+from solvers.reactors.reactor import Reactor
 
 _MAP_HINT = "Click a cell, or drag a box to zoom."
 Slots = Mapping[str, Sequence[Component]]
@@ -91,13 +92,14 @@ def _panel(page: Page, tab: Tab, slots: Slots) -> Component:
     return html.Div(parts, id=f"panel-{tab.key}", role="tabpanel", **aria(labelledby=f"tab-{tab.key}"))
 
 
-def tab_strip(page: Page) -> Component:
+def tab_strip(page: Page, reactor: Reactor) -> Component:
     buttons = [
         html.Button(
             tab.label,
             id=f"tab-{tab.key}",
             type="button",
             role="tab",
+            hidden=not tab.applies(reactor),
             **aria(controls=f"panel-{tab.key}"),
             **data(tab=tab.key),
         )

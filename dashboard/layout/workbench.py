@@ -87,7 +87,7 @@ def workbench(page: Page, reading: Reading) -> Component:
     parts = [
         _heading(page, view),
         html.P(full_citation(paper), className="print-only source") if paper else None,
-        tab_strip(page),
+        tab_strip(page, view.reactor),
         html.Div(id="notices", role="alert"),
         _answer(),
         html.Div(slots["tolerance"], id="tolerance"),

@@ -19,6 +19,7 @@ _DEPENDENTS = {
     "map_y": ["map_y_range", "map_y_scale"],
     "family": ["family_values"],
     "branch": ["branch_range"],
+    "branch.parameter": ["branch.range"],
 }
 
 

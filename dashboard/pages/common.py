@@ -1,6 +1,6 @@
 """What the pages that compare a series with a reference have in common."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from dashboard.figures.curves import comparison_chart, derived_chart
 from dashboard.figures.errors import error_chart
 from dashboard.figures.families import family_chart
 from dashboard.figures.figure import Figure
+from dashboard.figures.hbar import hbar_residual_chart
 from dashboard.figures.maps import map_chart
 from dashboard.links.fields import Field
 from dashboard.links.options import DRAWN, SHARED_AXES, check_comparison, comparison_options, lead_method, tolerance_of
@@ -25,11 +26,13 @@ from dashboard.text.methods import METHODS
 from dashboard.text.numbers import number_sentences, numbers_table
 from dashboard.text.symbols import assignments
 from dashboard.text.tables import comparison_tables, tables_as_markdown
+from solvers.analysis.tuning import residuals
 from solvers.analysis.verdict import judge
 from solvers.methods.homotopy import HAM
 from solvers.methods.taylor import PowerSeries
 from solvers.reactors.reactor import Reactor
 from solvers.support.number_text import readable
+from solvers.support.words import listed
 
 TERMS_SHOWN = 13
 
@@ -71,7 +74,10 @@ COST = Figure(
 RADIUS = Figure(
     "radius",
     radius_chart,
-    "Beyond the radius, more terms do harm. The axis reaches past it, whatever the range.",
+    "Beyond the radius, more terms do harm. For an initial-value problem the axis reaches past it.",
+)
+HBAR_RESIDUAL = Figure(
+    "residual", hbar_residual_chart, "The residual needs no reference, and has its minimum near the error's."
 )
 CONVERGENCE = Tab("convergence", "Convergence", (ORDERS, RADIUS, COST), heavy=True)
 
@@ -84,7 +90,8 @@ def headline(study: Study) -> Headline:
         tolerance_of(study.view),
         [each for each in comparison.approximations.values() if not np.isnan(each.error)],
     )
-    notes = [*study.verdict.warnings, *number_sentences(comparison)]
+    said = study.verdict.text.lower()
+    notes = [*(each for each in study.verdict.warnings if each.lower() not in said), *number_sentences(comparison)]
     # The verdict is on the first method.
     errors = [comparison.error_text(comparison.error(each, tolerance.relative), tolerance.relative) for each in shown]
     if len(set(errors)) > 1:
@@ -97,6 +104,23 @@ def headline(study: Study) -> Headline:
     notes += [f"Pinned case {number}: {judge(each, tolerance).text}" for number, each in study.pinned.items()]
     verdict = study.verdict
     return Headline(verdict.text, verdict.tone, notes, f"Reference: {reference.method}{accuracy}.", verdict.offers)
+
+
+def tuning_gain(study: Study, changes: Mapping[str, float], residual: float) -> str:
+    """What new values of HAM's controls do."""
+    case = study.view.case
+    before, after = (study.compare(each, ["ham"]) for each in (case, case.changed(changes)))
+    old, new = (each.approximations["ham"].error for each in (before, after))
+    gain = f", {readable(old / new, 2)} times smaller" if after.reference.accuracy < new < old < np.inf else ""
+    earlier = float(residuals(case, {key: np.array([case[key]]) for key in changes})[0])
+    error = (
+        f" The largest error, which the search did not see, goes from {before.error_text(old)} to "
+        f"{after.error_text(new)}{gain}."
+    )
+    return (
+        f"{listed(assignments(after.case, list(changes)))} take{'s' * (len(changes) == 1)} the residual from "
+        f"{readable(earlier, 2)} to {readable(residual, 2)}.{error * bool(before.solved.any())}"
+    )
 
 
 def solved_by(view: View) -> str:

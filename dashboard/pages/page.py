@@ -77,6 +77,7 @@ class Tab(NamedTuple):
     items: tuple[Item, ...]
     # Waits for a pause in a drag.
     heavy: bool = False
+    applies: Callable[[Reactor], bool] = lambda reactor: True  # it is left out of the strip where it does not
 
 
 class Headline(NamedTuple):

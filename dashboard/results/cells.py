@@ -10,7 +10,7 @@ from dashboard.results.study import Study
 from dashboard.results.unfinished import NotReady, Unfinished, belongs_to, cost_in, state_in, token_for
 from solvers.maps import sweep
 from solvers.maps.error_cells import ErrorCells
-from solvers.maps.sweep import Job, Progress, Status
+from solvers.maps.sweep import SEVERAL, Job, Progress, Status
 
 # A preview's cells a side, and the seconds before it is refined. In a crowd, most users will have moved on by then.
 _PREVIEW, _CROWDED_PREVIEW = (19, 0.2), (11, 1.4)
@@ -26,7 +26,7 @@ def _resumed(job: Job, token: str) -> Progress | None:
     statuses = np.frombuffer(data, np.uint8, offset=4 * job.size).copy()
     with np.errstate(invalid="ignore"):
         values = np.frombuffer(data, "<f4", job.size).astype(float)
-    return Progress(values, statuses) if statuses.max() <= max(Status) else None
+    return Progress(values, statuses) if (statuses % SEVERAL).max() <= max(Status) else None
 
 
 def _known(study: Study, job: Job) -> Progress:
@@ -59,7 +59,7 @@ def _stepped(study: Study, job: Job, first: int = 4) -> Progress:
     if not progress.is_complete:
         cost = (time.thread_time() - started) * (job.size - progress.done) / max(progress.done - before, 1)
         with np.errstate(over="ignore"):
-            state = b"" if is_kept else progress.values.astype("<f4").tobytes() + progress.statuses.tobytes()
+            state = b"" if is_kept else progress.values.astype("<f4").tobytes() + progress.codes.tobytes()
         study.unfinished = _left(job, progress, cost, state)
     return progress
 

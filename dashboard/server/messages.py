@@ -16,6 +16,7 @@ class State(TypedDict):
     problems: dict[str, str]
     notices: list[str]
     pin: str  # this case, as a value of `pin`
+    idleTabs: list[str]
     inBrief: str
     solvedBy: str
     editable: str  # the query of the same case as a typed model, if it has one

@@ -67,6 +67,7 @@ def _browser_state(page: Page, reading: Reading) -> State:
         "notices": reading.unknown,
         "pin": view.fields["pin"].text(view.case),
         "editable": page.editable(view) if page.editable else "",
+        "idleTabs": [tab.key for tab in page.tabs if not tab.applies(view.reactor) and tab.key != view["tab"]],
         "inBrief": page.in_brief(view),
         "solvedBy": page.solved_by(view),
     }

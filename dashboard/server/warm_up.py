@@ -3,20 +3,25 @@
 import ctypes
 import gc
 import platform
+import subprocess
 import sys
+from pathlib import Path
 
 from dashboard.figures.to_print import to_print
 from dashboard.layout.home import picture
 from dashboard.links.reading import read_link
 from dashboard.pages.catalogue import PAGES
 from dashboard.results.study import Study
-from solvers import solve, steady_states
+from solvers import error_map, solve, steady_states
 from solvers.analysis.comparison import Comparison
 from solvers.analysis.measures import Tolerance
 from solvers.analysis.verdict import judge
+from solvers.kernel.continuation import follow
+from solvers.kernel.jit import is_on_disk
 from solvers.reactors.case import Case
 from solvers.reactors.reactor import Reactor
 from solvers.reactors.reverse_flow_cycle import REVERSE_FLOW_CYCLE
+from solvers.reactors.typed.gallery import WEISZ_HICKS
 from solvers.reference.cycle.one_way import one_way
 
 _M_ARENA_MAX = -8
@@ -40,7 +45,25 @@ def _share_freed_memory() -> None:
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
+def compile_boundary_solvers() -> None:
+    error_map("model", "k", "order", equations="y'' = k*y^2\ny'(0) = 0\ny(1) = 1\nk = 1", n=2, method="adm")
+    solve("model", equations=WEISZ_HICKS.equations, methods=["taylor", "adm"])
+
+
 def compile_solvers() -> None:
+    """The first time, a second process compiles half of the kernels meanwhile, and leaves them on disk."""
+    if is_on_disk(follow):
+        _compile_initial_value_solvers()
+    else:
+        program = f"from {__name__} import compile_boundary_solvers; compile_boundary_solvers()"
+        with subprocess.Popen(
+            [sys.executable, "-c", program], cwd=Path(__file__).parents[2], stderr=subprocess.DEVNULL
+        ):
+            _compile_initial_value_solvers()
+    compile_boundary_solvers()
+
+
+def _compile_initial_value_solvers() -> None:
     for page in PAGES.values():
         picture(page)
         if (reactor := page.reactor_for(None)).methods:

@@ -7,7 +7,14 @@ from typing import Any
 import sympy
 from sympy.printing.str import StrPrinter
 
-from dashboard.text.formulas import balances, gains_first, is_of_points, typed_system, with_declared_symbols
+from dashboard.text.formulas import (
+    balances,
+    gains_first,
+    highest_balances,
+    is_of_points,
+    typed_system,
+    with_declared_symbols,
+)
 from solvers.reactors.case import Case
 from solvers.reactors.reactor import Reactor
 from solvers.support.number_text import exact, superscript
@@ -37,12 +44,12 @@ class _Printer(StrPrinter):
 def _plain(reactor: Reactor, expression: sympy.Expr) -> str:
     ranked, names = with_declared_symbols(reactor, expression)
     text = re.sub(r"\*\*(\d+)(?![\d.e])", lambda power: superscript(int(power[1])), _Printer(names).doprint(ranked))
-    return text.replace("**", "^").replace("*", "·").replace("-", "−")
+    return text.replace("**", "^").replace("*", "·").replace("-", "−").replace("'", "′")
 
 
 @lru_cache(maxsize=64)
 def _lines(reactor: Reactor, system: Any, operator: str) -> str:
-    sides = [(operator.replace("y", _plain(reactor, state)), rate) for state, rate in balances(system)]
+    sides = [(operator.replace("y", _plain(reactor, y)), rate) for y, rate in highest_balances(system)]
     sides += [
         (_plain(reactor, name), value)
         for name, value in reversed(list(system.definitions.items()))

@@ -1,6 +1,6 @@
 """A reactor's equations and series in LaTeX, made from the same SymPy that is solved."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -11,12 +11,14 @@ from sympy.printing.latex import LatexPrinter
 from dashboard.text.symbols import as_latex
 from solvers.analysis.series import series_coefficients
 from solvers.methods.homotopy import HAM
+from solvers.model.boundary import BoundarySystem
 from solvers.model.system import TIME, System
 from solvers.reactors.case import Case
 from solvers.reactors.reactor import Reactor
 from solvers.support.number_text import latex_number
 
 _NAMED = {"I0": "I_0", "I1": "I_1", "J0": "J_0", "J1": "J_1", "lambertw": "W"}
+_PRIME = "'"
 Coefficient = Any  # a float or a Decimal
 
 
@@ -67,9 +69,11 @@ def with_declared_symbols(reactor: Reactor, expression: sympy.Expr) -> tuple[sym
     return expression.xreplace(ranked), {new: declared.get(old.name, old.name) for old, new in ranked.items()}
 
 
-def typeset(reactor: Reactor, expression: sympy.Expr) -> str:
+def typeset(reactor: Reactor, expression: sympy.Expr, written: Mapping[sympy.Symbol, str] | None = None) -> str:
+    """`written` gives the LaTeX of some symbols."""
     ranked, symbols = with_declared_symbols(reactor, expression)
-    names = {symbol: as_latex(text) for symbol, text in symbols.items()}
+    own = {symbol.name: text for symbol, text in (written or {}).items()}
+    names = {symbol: own.get(symbol.name[1:]) or as_latex(text) for symbol, text in symbols.items()}
     # Side by side, names of several letters would run together.
     dot = "dot" if any(r"\mathit" in name for name in names.values()) else None
     return str(_Printer({"symbol_names": names, "ln_notation": True, "mul_symbol": dot}).doprint(ranked))
@@ -85,6 +89,11 @@ def balances(system: System) -> list[tuple[sympy.Symbol, sympy.Expr]]:
     return [(y, rate - s * y / TIME) for y, rate, s in zip(system.states, system.equations, dampings, strict=True)]
 
 
+def highest_balances(system: System) -> list[tuple[sympy.Symbol, sympy.Expr]]:
+    """Without those that only say that y' is the derivative of y."""
+    return [(y, rate) for y, rate in balances(system) if not (rate.is_Symbol and rate.name == f"{y.name}'")]
+
+
 def is_of_points(system: System, expression: sympy.Expr) -> bool:
     return any(symbol.name.startswith("at.") for symbol in system.written_out(expression).free_symbols)
 
@@ -97,8 +106,13 @@ def equation_lines(case: Case, operator: Callable[[str], str] | None = None) -> 
     """The balances, and then the names that they use."""
     reactor, system = case.reactor, typed_system(case)
     variable = as_latex(reactor.axis.symbol)
-    left = operator or (lambda y: rf"\frac{{d{y}}}{{d{variable}}}")
-    lines = [f"{left(typeset(reactor, state))} &= {typeset(reactor, rate)}" for state, rate in balances(system)]
+
+    def derivative(y: str) -> str:
+        power, y = f"^{{{len(y) - len(y.rstrip(_PRIME)) + 1}}}" * y.endswith("'"), y.rstrip("'")
+        return rf"\frac{{d{power}{y}}}{{d{variable}{power}}}"
+
+    left = operator or derivative
+    lines = [f"{left(typeset(reactor, y))} &= {typeset(reactor, rate)}" for y, rate in highest_balances(system)]
     named = reversed(list(system.definitions.items()))
     return lines + [
         f"{typeset(reactor, name)} &= {typeset(reactor, value)}"
@@ -107,8 +121,31 @@ def equation_lines(case: Case, operator: Callable[[str], str] | None = None) -> 
     ]
 
 
+def condition_lines(case: Case, system: BoundarySystem) -> list[str]:
+    reactor, origin = case.reactor, case.reactor.problem.origin
+    last = system.length + (int(origin) if origin.is_integer() else origin)
+    points = [latex_number(origin, 15)] * len(system.states) + [typeset(reactor, last)] * len(system.states)
+    names = {
+        end: f"{as_latex(output.symbol)}({point})"
+        for end, output, point in zip(system.ends, reactor.outputs * 2, points, strict=True)
+    }
+    given = {sympy.Symbol(key, real=True): case[key] for key, each in reactor.numbers.items() if "(" in each.symbol}
+    lines = []
+    for condition in system.boundary:
+        terms = sympy.Add.make_args(condition)
+        left = sympy.Add(*(term for term in terms if term.has(*system.ends)))
+        sides = (
+            side.xreplace({key: sympy.Float(repr(value), 17) for key, value in given.items()})
+            for side in (left, left - condition)
+        )
+        lines.append(" &= ".join(typeset(reactor, side, names) for side in sides))
+    return lines
+
+
 def start_lines(case: Case, where: str = "", values: Sequence[sympy.Expr] | None = None) -> list[str]:
     system, where = case.batch().system, where or latex_number(case.reactor.problem.origin, 15)
+    if isinstance(system, BoundarySystem):
+        return condition_lines(case, system)
     pairs = list(zip(system.states, values or system.initial, strict=True))
     # A typed model's A(0) is a parameter of that very name, so its value says more.
     own = {
@@ -148,17 +185,21 @@ def sum_lines(left: str, terms: Sequence[tuple[Coefficient, str]], most: int | N
     return lines
 
 
+def power_of_axis(reactor: Reactor, k: int) -> str:
+    """Of the distance from its start."""
+    variable, origin = as_latex(reactor.axis.symbol), reactor.problem.origin
+    variable = f"({variable} {'-' if origin > 0 else '+'} {latex_number(abs(origin), 15)})" if origin else variable
+    return {0: "", 1: variable}.get(k, f"{variable}^{{{k}}}")
+
+
 def series_lines(case: Case, key: str, most: int | None = None, outputs: Sequence[str] = ()) -> list[str]:
     """A power series or HAM series, for each output."""
     method, lines = case.reactor.methods[key], []
 
-    variable, origin = as_latex(case.reactor.axis.symbol), case.reactor.problem.origin
-    variable = f"({variable} {'-' if origin > 0 else '+'} {latex_number(abs(origin), 15)})" if origin else variable
-
     def factor(k: int) -> str:
         if isinstance(method, HAM):
-            return f"e^{{-{k if k > 1 else ''}\\beta {variable}}}" if k else ""
-        return {0: "", 1: variable}.get(k, f"{variable}^{{{k}}}")
+            return f"e^{{-{k if k > 1 else ''}\\beta {power_of_axis(case.reactor, 1)}}}" if k else ""
+        return power_of_axis(case.reactor, k)
 
     for output, values in zip(case.reactor.outputs, series_coefficients(case, key), strict=True):
         if not outputs or output.key in outputs:

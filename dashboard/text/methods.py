@@ -12,7 +12,7 @@ METHODS = {
     "taylor": Explanation(
         "the Taylor series",
         "A polynomial whose derivatives at the start are the solution's own. It cannot hold beyond the series' radius "
-        "of convergence, however many terms it has.",
+        "of convergence, however many terms it has. Conditions at two ends settle its unknown start values.",
     ),
     "agm": Explanation(
         "Akbari-Ganji's method (AGM)",

@@ -126,6 +126,18 @@ class Comparison:
         subject = f"{listed([each.method.label for each in beyond])} diverge{'s' * (len(beyond) == 1)}"
         return subject, self.origin + min(each.radius for each in beyond)
 
+    def heads_for(self, approximation: Approximation) -> int | None:
+        """The number of another solution, if the curve is much nearer to that one."""
+        rows = covered(approximation.method, len(self.truth))
+        with np.errstate(all="ignore"):
+            gaps = [
+                np.abs(approximation.values - each[:, :, 0])[rows][:1].max(initial=0)
+                for each in self.reference.solutions or ()
+            ]
+        if not (self.solved.any() and gaps and min(gaps) < 0.3 * gaps[self.reference.chosen]):
+            return None
+        return int(np.argmin(gaps)) + 1
+
     @cached_property
     def numbers(self) -> dict[str, Compared]:
         return compared_numbers(self.case, list(self.approximations))
@@ -136,7 +148,10 @@ class Comparison:
     @cached_property
     def warnings(self) -> list[str]:
         found = [*self.reactor.warnings(self.case.values, self.at[:, 0], self.reference)]
-        if self.reference.failure:
+        found += self.reference.notes
+        if self.reference.failure and self.reference.solutions is not None and not self.solved.any():
+            found.append(f"{sentence_case(self.reference.failure)}.")
+        elif self.reference.failure:
             found.append(f"The reference is incomplete: {self.reference.failure}. No error is given past that.")
         vague = self.reference.accuracies[:, -1] > _VAGUE * self.sizes
         for row in np.flatnonzero(vague & (self.sizes > 0))[:3]:
@@ -153,7 +168,7 @@ class Comparison:
         for each in self.approximations.values():
             found += [*each.remarks, each.divergence]
             lost = ~np.isfinite(each.values[covered(each.method, len(each.values))]).all(axis=0)
-            if lost.any():
+            if lost.any() and not (lost.all() and each.remarks and self.reactor.problem.is_two_sided):
                 start = self.batch.system.clock.where(self.at[lost, 0][0])
                 found.append(f"{sentence_case(each.title)} has no finite value at {start}: {_no_value(each)}.")
         return [text for text in dict.fromkeys(found) if text]

@@ -27,9 +27,10 @@ def true_numbers(numbers: NamedNumbers, batch: Batch, states: Profiles, accuracy
 
     found = of(states)
     doubts = {key: 1e-15 * np.abs(value) for key, value in found.items()}
+    is_exact = (points == 0) & bool(batch.system.initial)
     for row, point in np.ndindex(len(states), len(points)):
         moved = states.copy()
-        moved[row, point] += accuracy[row] * (points[point] > 0)  # the start is exact
+        moved[row, point] += accuracy[row] * ~is_exact[point]
         doubts = {key: doubts[key] + np.abs(value - found[key]) for key, value in of(moved).items()}
     return TrueNumbers(found, doubts)
 
@@ -39,7 +40,7 @@ def numbers_by(method: Method, numbers: NamedNumbers, batch: Batch) -> Mapping[s
     curves = method.evaluate(batch, numbers.points(batch), applied=True)
     assert curves.applied is not None
     found = numbers.values(batch, curves.values, curves.applied)
-    return {**found, **method.own_numbers(batch, found)}
+    return {**found, **(method.own_numbers(batch, found) if numbers.is_typed else {})}
 
 
 class Compared(NamedTuple):
@@ -47,13 +48,18 @@ class Compared(NamedTuple):
     accuracy: float
 
 
+def reference_numbers(case: Case, numbers: NamedNumbers) -> TrueNumbers:
+    batch = case.batch()
+    reference = case.reactor.problem.reference(batch, numbers.points(batch))
+    return true_numbers(numbers, batch, reference.values, reference.accuracies[:, -1:])
+
+
 def compared_numbers(case: Case, methods: list[str]) -> dict[str, Compared]:
     """By the numbers' keys."""
     reactor, batch, numbers = case.reactor, case.batch(), case.reactor.named_numbers
     if not numbers.quantities:
         return {}
-    reference = reactor.problem.reference(batch, numbers.points(batch))
-    truth = true_numbers(numbers, batch, reference.values, reference.accuracies[:, -1:])
+    truth = reference_numbers(case, numbers)
     sources = {"reference": truth.values} | {key: numbers_by(reactor.methods[key], numbers, batch) for key in methods}
     return {
         each.key: Compared(

@@ -33,6 +33,7 @@ class Result:
     relative_errors: dict[str, float] = field(default_factory=dict)  # each output's, over its own largest size
     reference_accuracies: dict[str, float] = field(default_factory=dict, repr=False)  # by output
     numbers: dict[str, dict[str, float]] = field(default_factory=dict)  # a typed model's: "reference", and each method
+    solutions: int = 1  # how many were found
 
     def copy(self) -> "Result":
         """One that shares nothing that can be changed."""
@@ -83,6 +84,7 @@ def result_of(comparison: Comparison, verdict: Verdict, at: ArrayLike | None = N
         reference_accuracy=shown.reference.accuracy,
         reference_accuracies=dict(zip(names, shown.reference.accuracies[:, -1].tolist(), strict=True)),
         numbers={key: each.values for key, each in comparison.numbers.items()},
+        solutions=comparison.reference.count,
         relative_errors=errors(relative=True),
         parameters=dict(comparison.case.values),
         axis=shown.axis[rows],

@@ -25,6 +25,16 @@ def residuals(case: Case, varied: dict[str, Floats]) -> Floats:
     return np.where(np.isnan(values), np.inf, values)
 
 
+def best_hbar(case: Case, key: str) -> tuple[float, float]:
+    """(hbar, its residual), where HAM has no other control: a scan, and two finer ones about its best value."""
+    trials = np.append(-np.geomspace(1e-4, 2, 48), case[key])
+    for width in (0.25, 0.02):
+        best = trials[np.argmin(residuals(case, {key: trials}))]
+        trials = np.array([case[key], *(float(f"{best * each:.3g}") for each in np.linspace(1 - width, 1 + width, 25))])
+    scores = residuals(case, {key: np.clip(trials, -10, 10)})
+    return float(np.clip(trials[np.argmin(scores)], -10, 10)), float(scores.min())
+
+
 def best_controls(case: Case) -> Controls:
     """A coarse search over both, then Nelder-Mead from its best cell. Never worse than the case's own."""
     lowest, highest = case.reactor.numbers["beta"].valid

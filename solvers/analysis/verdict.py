@@ -7,6 +7,7 @@ import numpy as np
 from solvers.analysis.comparison import Approximation, Comparison
 from solvers.analysis.measures import CLEARLY_ABOVE, LARGE_PART, TOLERANCE_KIND, Tolerance, against, is_off_scale
 from solvers.methods.base import Offer
+from solvers.model.boundary import SOLUTION
 from solvers.support.number_text import readable, rounded_down
 from solvers.support.words import listed, sentence_case
 
@@ -23,11 +24,17 @@ class Verdict(NamedTuple):
 def judge(comparison: Comparison, tolerance: Tolerance) -> Verdict:
     text, tone, offers = _sentence(comparison, tolerance)
     warnings = [*comparison.warnings, *_says_little(comparison, tolerance)]
+    for each in list(comparison.approximations.values())[1:]:
+        if other := comparison.heads_for(each):
+            warnings.append(f"{sentence_case(each.title)} heads for solution {other}.")
     for each in comparison.approximations.values():
         if not _holds(comparison, each, tolerance) and comparison.solved.sum() > 1:
             reason, offer = each.method.advice(comparison.batch)
             warnings += [reason] if reason else []
             offers += [offer] if offer else []
+    count, chosen = comparison.reference.count, comparison.reference.chosen
+    others = (number for number in range(1, min(count, 4) + 1) if number != chosen + 1)
+    offers += [Offer(f"Judge solution {number}", {SOLUTION.key: str(number)}) for number in others]
     return Verdict(f"{text}.", tone, tuple(warnings), (*comparison.reactor.offers, *offers))
 
 
@@ -66,6 +73,21 @@ def _holds(comparison: Comparison, approximation: Approximation, tolerance: Tole
     return within and (tolerance.relative or not _off_scale(comparison, approximation, np.inf))
 
 
+def _how(comparison: Comparison, lead: Approximation, relative: bool, its: str) -> str:
+    """How a curve fails on a boundary-value problem."""
+    if np.isnan(lead.values).all():
+        return "it cannot be formed here"
+    gaps = np.nan_to_num(comparison.scaled(lead.gaps, relative), nan=np.inf)
+    row, point = np.unravel_index(gaps.argmax(), gaps.shape)
+    text = f"{its} largest error is {comparison.error_text(comparison.error(lead, relative), relative)}"
+    if np.isfinite(lead.error):
+        where = comparison.batch.system.clock.where(comparison.at[point, 0])
+        text += f", in {comparison.reactor.outputs[row].symbol} at {where}"
+    if other := comparison.heads_for(lead):
+        return f"{text}; it heads for solution {other}, and not for solution {comparison.reference.chosen + 1}"
+    return text + "; the series diverges" * bool(lead.divergence or comparison.diverges(lead))
+
+
 def _sentence(comparison: Comparison, tolerance: Tolerance) -> tuple[str, Tone, list[Offer]]:
     if not comparison.approximations:
         return "Only the reference is shown; choose a method to compare with it", "unknown", []
@@ -84,6 +106,7 @@ def _sentence(comparison: Comparison, tolerance: Tolerance) -> tuple[str, Tone, 
     by_the_end = (
         f"by {comparison.where(comparison.origin + rounded_down(comparison.at[comparison.solved, 0][-1], 6))} {size}"
     )
+    by_the_end = size if comparison.reactor.problem.is_two_sided else by_the_end
     # Up to here the reference can tell whether the tolerance is met.
     known = comparison.solved & (comparison.accuracies(relative) <= value)
     with np.errstate(invalid="ignore"):
@@ -96,6 +119,14 @@ def _sentence(comparison: Comparison, tolerance: Tolerance) -> tuple[str, Tone, 
         if not surely_fails:
             return f"There is no verdict at this tolerance: {coarse}", "unknown", []
         text = f"{subject} {misses} the tolerance of {tolerance}: {by_the_end}, while {coarse}"
+    elif comparison.reactor.problem.is_two_sided:
+        granted, tone = (np.inf, "holds") if error <= value else (-np.inf, "fails")
+        text = f"{stays_within} on the whole interval"
+        text = (
+            text
+            if error <= value
+            else f"{subject} {misses} the tolerance of {tolerance}: {_how(comparison, lead, relative, its)}"
+        )
     elif error <= value and known.all():
         granted, tone = np.inf, "holds"
         text = f"{stays_within} all the way to {comparison.where(axis[-1])}"
@@ -118,7 +149,7 @@ def _sentence(comparison: Comparison, tolerance: Tolerance) -> tuple[str, Tone, 
     elif tone == "holds":
         text += f"; {size}"
     if tone == "fails" and (remedy := _remedy(comparison, tolerance)):
-        text += f"; {remedy.title} holds all the way"
+        text += f"; {remedy.title} holds {'throughout' if comparison.reactor.problem.is_two_sided else 'all the way'}"
         if remedy.method.key not in comparison.approximations:
             shown = ",".join([*comparison.approximations, remedy.method.key])
             offers.append(Offer(f"Draw {remedy.title}", {"methods": shown}))

@@ -49,3 +49,14 @@ def helper(function: Callable[..., Any]) -> Any:
 def routine(function: Callable[..., Any]) -> Any:
     """The same for one that is too long to copy into every caller."""
     return numba.njit(**{"_nrt": False, **_OPTIONS})(function)
+
+
+def subkernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that only kernels call, and that allocates."""
+    return numba.njit(**{"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS})(function)
+
+
+def is_on_disk(compiled: Any) -> bool:
+    with suppress(Exception):
+        return bool(compiled._cache._cache_file._load_index())
+    return False

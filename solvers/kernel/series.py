@@ -237,3 +237,10 @@ def differentiated(coefficients: Floats) -> Floats:
     if coefficients.shape[1] == 1:
         return np.zeros_like(coefficients)
     return coefficients[:, 1:] * np.arange(1, coefficients.shape[1])[:, None]
+
+
+@kernel
+def next_coefficients(program: Program, work: Floats, k: int) -> None:
+    """`work` is (block, slot, coefficient, lane). With nodes for lanes, this gives Adomian's polynomials."""
+    for block in range(len(work)):
+        advance(program, work[block], k)

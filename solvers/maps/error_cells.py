@@ -11,9 +11,9 @@ from solvers.analysis.measures import CLEARLY_ABOVE, Tolerance, against, is_off_
 from solvers.analysis.numbers import numbers_by, true_numbers
 from solvers.kernel.lanes import WIDTH
 from solvers.kernel.norms import largest
-from solvers.maps.grid import Grid
+from solvers.maps.grid import TILE_ROWS, Grid
 from solvers.maps.shared_references import shared_references
-from solvers.maps.sweep import Progress, Status
+from solvers.maps.sweep import SEVERAL, Progress, Status
 from solvers.methods.base import Curves, Method
 from solvers.model.batch import Batch
 from solvers.model.parameters import Choice, refusal
@@ -72,12 +72,16 @@ class ErrorCells:
 
     @property
     def chunk(self) -> int:
+        if neighbours := self.grid.case.reactor.problem.neighbours:
+            return self.block * max(4 * neighbours // self.block, 1)
         # Curves of a few megabytes, and an odd number of blocks so that rows do not share cache sets.
         return WIDTH * (max(3, 160 // len(self.grid.case.reactor.outputs)) | 1)
 
     @property
     def block(self) -> int:
-        return WIDTH
+        """Cells that are continued from their neighbours come in whole strips of tiles, if those are short enough."""
+        neighbours = self.grid.case.reactor.problem.neighbours
+        return min(TILE_ROWS * self.grid.shape[1], 4 * neighbours) if neighbours else WIDTH
 
     @property
     def highest_order(self) -> int:
@@ -128,19 +132,24 @@ class ErrorCells:
         if self.measure == "residual":
             return self._residual(batch, at)
         truth = shared_references(self.grid, cells, batch, at, effort, partial(self._references, effort=effort))
-        known = truth.known
+        known, batch = truth.known, self._beside(batch, truth)
         if known.all():
-            return self._measured(batch, at, truth, effort)
+            return _with_counts(*self._measured(batch, at, truth, effort), truth)
         values = np.full(batch.size, np.nan)
         statuses = np.where(truth.unsolvable, Status.NO_REFERENCE, effort + 1).astype(np.uint8)
         if (cases := np.flatnonzero(known)).size:
             part = truth.take(cases)
             values[cases], statuses[cases] = self._measured(batch.take(cases), at[:, cases], part, effort)
-        return values, statuses
+        return _with_counts(values, statuses, truth)
+
+    def _beside(self, batch: Batch, truth: References) -> Batch:
+        """A series whose start is not given takes the root that is nearest the solution's."""
+        return batch.starting_from(truth.values[:, 0]) if self.grid.case.reactor.problem.is_two_sided else batch
 
     def _number(self, batch: Batch, effort: Status) -> tuple[Floats, Ints]:
         numbers = self.grid.case.reactor.named_numbers
         references = self._references(batch, numbers.points(batch), effort)
+        batch = self._beside(batch, references)
         truth, accuracy = (
             own[self.output] for own in true_numbers(numbers, batch, references.values, references.accuracy)
         )
@@ -156,7 +165,8 @@ class ErrorCells:
             ] = Status.OFF_SCALE
         statuses[~np.isfinite(truth + accuracy)] = Status.NO_REFERENCE
         statuses[~(references.known | references.unsolvable)] = effort + 1
-        return np.where(references.known & (statuses != Status.NO_REFERENCE), values, np.nan), statuses
+        values = np.where(references.known & (statuses != Status.NO_REFERENCE), values, np.nan)
+        return _with_counts(values, statuses, references)
 
     def _residual(self, batch: Batch, at: Points) -> tuple[Floats, Ints]:
         residual = self.method.residual(batch, at)
@@ -263,6 +273,12 @@ class ErrorCells:
         # The map may have been kept in single precision between steps, and a reach has three digits.
         allowed = 2e-3 * np.abs(ours[compared]) + (self.tolerance.value / 100 if self.measure != "reach" else 0)
         return SpotCheck(int(compared.sum()), float(gaps.max()), bool((gaps <= allowed).all()))
+
+
+def _with_counts(values: Floats, statuses: Ints, truth: References) -> tuple[Floats, Ints]:
+    if truth.counts is None:
+        return values, statuses
+    return values, np.where(truth.counts == 0, Status.NO_SOLUTION, statuses) + SEVERAL * (truth.counts > 1)
 
 
 def _unless_unbounded(values: Floats, curves: Curves) -> Floats:

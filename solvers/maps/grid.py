@@ -16,7 +16,7 @@ TILE_ROWS = 8
 
 
 def grid_axis(
-    case: Case, name: str, key: str, ends: tuple[float, float] | None, scale: str, count: int
+    case: Case, name: str, key: str, ends: tuple[float, float] | None, scale: str, count: int, separator: str = "_"
 ) -> ParameterRange:
     """The axis called `name` over parameter `key`. By default it spans the slider and the current value."""
     numbers = case.reactor.numbers
@@ -36,9 +36,9 @@ def grid_axis(
         try:
             parameter.parse(low), parameter.parse(high)
         except InputError:
-            raise refusal(f"{name}_range", shown, "is not a valid range", allowed) from None
+            raise refusal(f"{name}{separator}range", shown, "is not a valid range", allowed) from None
         if not high - low > 1e-9 * abs(high):
-            raise refusal(f"{name}_range", shown, "does not rise", f"{allowed}, the lower one first")
+            raise refusal(f"{name}{separator}range", shown, "does not rise", f"{allowed}, the lower one first")
     if scale == "log" and low <= 0:
         raise refusal(f"{name}_scale", scale, f"cannot show {key} = {exact(low)}", "linear, or a range above 0")
     return ParameterRange(

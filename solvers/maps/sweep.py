@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.kernel.lanes import WIDTH
 from solvers.maps.grid import Grid
-from solvers.support.arrays import Floats, Ints
+from solvers.support.arrays import Flags, Floats, Ints
 from solvers.support.memo import MAPS
 
 # Freeing one large block teaches glibc to keep blocks of up to that size. Otherwise every chunk's arrays go back
@@ -35,8 +35,10 @@ class Status(IntEnum):
     # As OK and WHOLE_RANGE, within an absolute tolerance, but with an output off by a large part of its own size.
     OFF_SCALE = 10
     WHOLE_RANGE_OFF_SCALE = 11
+    NO_SOLUTION = 12
 
 
+SEVERAL = 128  # added to a status that a job returns, where the cell's problem has several solutions
 STATUS_NAMES = np.array([status.name.lower() for status in Status], dtype=object)
 STATUS_NAMES[[Status.OFF_SCALE, Status.WHOLE_RANGE_OFF_SCALE]] = STATUS_NAMES[[Status.OK, Status.WHOLE_RANGE]]
 
@@ -67,11 +69,19 @@ class Job(Protocol):
 @dataclass
 class Progress:
     values: Floats
-    statuses: Ints
+    codes: Ints  # each cell's status, perhaps with SEVERAL
 
     @classmethod
     def empty(cls, size: int) -> "Progress":
         return cls(np.full(size, np.nan), np.zeros(size, dtype=np.uint8))
+
+    @property
+    def statuses(self) -> Ints:
+        return self.codes % SEVERAL
+
+    @property
+    def has_several(self) -> Flags:
+        return self.codes >= SEVERAL
 
     @property
     def done(self) -> int:
@@ -97,7 +107,7 @@ def advance(job: Job, progress: Progress, seconds: float, first: int = 4) -> Non
         while waiting.size:
             started = time.perf_counter()
             cells, waiting = waiting[:count], waiting[count:]
-            progress.values[cells], progress.statuses[cells] = job.solve(cells, effort)
+            progress.values[cells], progress.codes[cells] = job.solve(cells, effort)
             now = time.perf_counter()
             if now >= deadline:
                 return
@@ -138,7 +148,7 @@ def run(job: Job, executor: Executor | None = None, report: Callable[[int], obje
     """Solve every cell, here or on any executor. `report` is told each finished share's number of cells."""
     progress = Progress.empty(job.size)
     for cells, values, statuses in _finished_shares(job, executor):
-        progress.values[cells], progress.statuses[cells] = values, statuses
+        progress.values[cells], progress.codes[cells] = values, statuses
         if report:
             report(len(cells))
     return progress
@@ -151,4 +161,4 @@ def remembered(job: Job, executor: Executor | None = None, report: Callable[[int
         MAPS.keep(("cells", job.identity), done)
     elif report:
         report(job.size)
-    return Progress(done.values.copy(), done.statuses.copy())
+    return Progress(done.values.copy(), done.codes.copy())

@@ -9,6 +9,7 @@ import sympy
 from solvers.kernel.functions import INERT
 from solvers.methods.base import Curves, Method, Residual
 from solvers.model.batch import Batch
+from solvers.model.boundary import BoundarySystem
 from solvers.model.system import TIME, Formulas, System
 from solvers.support.arrays import Floats, PerCase, Points, Profiles
 from solvers.support.number_text import readable
@@ -107,11 +108,23 @@ class Formula(Method):
     def own_numbers(self, batch: Batch, found: Mapping[str, Floats]) -> Mapping[str, Floats]:
         return dict(zip(self.numbers, self._numbers({**batch.values, **found}, (batch.size,)), strict=True))
 
+    def _missed_conditions(self, batch: Batch, system: BoundarySystem) -> list[str]:
+        values = self.evaluate(batch, np.linspace(0, 1, 9)[:, None] * batch.span).values
+        misfits, slopes = system.misfits(batch.values, values[:, 0], values[:, -1])
+        sizes = np.nan_to_num(np.abs(slopes[:, :, 0]) * np.tile(np.abs(values).max(axis=(1, 2)), 2)).sum(axis=1)
+        return [
+            f"The formula misses the condition {where} by {readable(abs(misfit), 3)}."
+            for where, misfit, size in zip(system.wording, misfits[:, 0], sizes, strict=True)
+            if abs(misfit) > 1e-6 * size
+        ]
+
     def remarks(self, batch: Batch, at: Points) -> list[str]:
         curves, clock = self.evaluate(batch, np.vstack([0 * at[:1], at])), batch.system.clock
         values, where, found = curves.values[:, :, 0], clock.where(0.0), []
         if curves.poles is not None and curves.unbounded[0]:
             found.append(f"The formula has a pole at {clock.where(curves.poles[0])}, so its error there has no bound.")
+        if isinstance(batch.system, BoundarySystem):
+            return found + self._missed_conditions(batch, batch.system)
         for row in self.expressions:
             own, wanted = values[row, 0], batch.start[row, 0]
             size = np.abs(values[row]).max(initial=abs(wanted), where=np.isfinite(values[row]))

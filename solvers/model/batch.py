@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from solvers.model.boundary import BoundarySystem
 from solvers.model.system import System
 from solvers.support.arrays import Floats, Ints, PerCase
 
@@ -20,6 +21,7 @@ class Batch:
     system: System
     values: Mapping[str, Any]
     size: int = 1
+    given_start: Floats | None = None  # (state, case), in place of what the system says
 
     @property
     def order(self) -> int:
@@ -30,19 +32,21 @@ class Batch:
 
     @property
     def span(self) -> PerCase:
-        """From the start to `t_end`."""
+        """From the start to `t_end`, or to the other end of a boundary-value problem."""
+        if isinstance(self.system, BoundarySystem):
+            return self.system.lengths(self.values, (self.size,))[0]
         return self.column("t_end") - self.system.clock.origin
 
     def take(self, index: Ints | list[int]) -> Batch:
         values = {key: v[index] if isinstance(v, np.ndarray) else v for key, v in self.values.items()}
-        return Batch(self.system, values, len(index))
+        return Batch(self.system, values, len(index), None if self.given_start is None else self.given_start[:, index])
 
     def changed(self, **values: Any) -> Batch:
         return replace(self, values={**self.values, **values})
 
     def starting_from(self, start: Floats) -> Batch:
-        moved = replace(self)
-        vars(moved).update(start=start, constants=self.constants)
+        moved = replace(self, given_start=start)
+        vars(moved).update({name: value for name, value in vars(self).items() if name == "constants"})
         return moved
 
     def first(self) -> dict[str, Any]:
@@ -61,4 +65,4 @@ class Batch:
 
     @cached_property
     def start(self) -> Floats:
-        return self.system.start(self.values, (self.size,))
+        return self.system.start(self.values, (self.size,)) if self.given_start is None else self.given_start

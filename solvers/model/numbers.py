@@ -28,6 +28,7 @@ def slope_of(state: sympy.Symbol) -> sympy.Symbol:
 class NamedNumbers:
     quantities: Sequence[Quantity] = ()  # each with a formula in the probes
     probes: Sequence[Probe] = ()
+    is_typed: bool = True  # by the user, who may then have given formulas for them
 
     @cached_property
     def _formulas(self) -> tuple[Formulas, list[Formulas], Formulas]:

@@ -17,6 +17,7 @@ from solvers.support.arrays import Floats, Points
 TIME = sympy.Symbol("t", real=True)
 # With s / t written as s / (t + this), any integrator can start at zero. It moves the solution by about as much.
 _CENTRE = sympy.Float("1e-25", 17)
+_MOST_OPERATIONS = 150  # of a rate that is multiplied out
 
 
 def symbols(names: str) -> Any:
@@ -31,6 +32,28 @@ def numeric(arguments: Sequence[sympy.Symbol], expressions: Sequence[sympy.Expr]
     functions = dict(ON_FLOATS if module == "math" else ON_ARRAYS)
     shared = partial(sympy.cse, order="none")  # the canonical order costs more than all the rest
     return sympy.lambdify(list(ours.values()), renamed, [functions, module], cse=shared, docstring_limit=0)
+
+
+def terms_of(expression: sympy.Expr) -> list[sympy.Expr]:
+    """With each factor carried into the sum that it multiplies, where there is just one."""
+    if expression.is_Add:
+        return [term for part in expression.args for term in terms_of(part)]
+    sums = [part for part in sympy.Mul.make_args(expression) if part.is_Add]
+    return [term * expression / sums[0] for term in terms_of(sums[0])] if len(sums) == 1 else [expression]
+
+
+def split_radial(
+    rate: sympy.Expr, state: sympy.Symbol, states: Sequence[sympy.Symbol], origin: float = 0.0
+) -> tuple[sympy.Expr, sympy.Expr]:
+    """(s, the rest) in rate = the rest - s * state / x, where s is constant and x is `origin` at the start."""
+    divisors = [power.base for power in rate.atoms(sympy.Pow) if power.exp.is_negative]
+    radii = [base for base in divisors if (base - TIME).is_Number and float(base - TIME) == origin]
+    if not radii or sympy.count_ops(rate) > _MOST_OPERATIONS:
+        return sympy.S.Zero, rate
+    terms = terms_of(rate)
+    factors = {term: term * radii[0] / state for term in terms}
+    radial = [term for term in terms if term.has(state) and not factors[term].has(TIME, *states)]
+    return -sympy.Add(*(factors[term] for term in radial)), sympy.Add(*(term for term in terms if term not in radial))
 
 
 class Formulas:
@@ -125,7 +148,12 @@ class System:
         return {**values, TIME.name: at} | {s.name: row for s, row in zip(self.states, states, strict=True)}
 
     def rate_values(self, values: Mapping[str, Any], at: Points, states: Floats) -> Floats:
-        return self._rate_formulas(self.with_states(values, at, states), states.shape[1:])
+        rates = self._rate_formulas(self.with_states(values, at, states), states.shape[1:])
+        if self.damping and (at == 0).any():
+            # There s * state / t tends to s times the state's slope.
+            limits = self.regular.rate_values(values, at, states) / (1 + self.dampings(values, states.shape[1:]))
+            return np.where(at == 0, limits, rates)
+        return rates
 
     @cached_property
     def parameters(self) -> tuple[sympy.Symbol, ...]:

@@ -26,6 +26,9 @@ class Problem(ABC):
     map_basis: str  # what a map's references are, in words
     # Keys that the solution or its points depend on, although the system's formulas do not name them.
     other_inputs: tuple[str, ...] = ()
+    checked_by = "with SciPy"  # how `solve_independently` checks a map's cells
+    is_two_sided = False  # a curve then holds on the whole interval or not at all, and not up to some point
+    neighbours = 0  # how many of a map's cells `solve_many` should get together, if it continues from one to the next
 
     def __init__(self, equations: System | Equations, methods: Sequence[Method]) -> None:
         self.equations = equations if isinstance(equations, Equations) else Equations(equations)

@@ -36,7 +36,7 @@ def pointwise_reference(batch: Batch, at: Points) -> tuple[Profiles, Profiles]:
 
 def _many_paths(batch: Batch, ages: Points) -> Reference:
     """A non-uniform start has a path for each point: too many for SciPy, which checks two."""
-    values, accuracy, _, _ = found = _thorough(batch, ages)
+    values, accuracy, *_ = found = _thorough(batch, ages)
     failure = "" if found.known.all() else "our solvers could not follow every characteristic"
     for path in {batch.size // 2, batch.size - 1}:
         check = checked_reference(batch.take([path]), ages[:, [path]])

@@ -22,6 +22,15 @@ class Reference:
     failure: str = ""
     # When each switch in the rates first changes side, by its name; infinity if it never does.
     switches: Mapping[str, float] = field(default_factory=dict)
+    # Where a problem may have several: all that were found, and the place among them of `values`.
+    solutions: Sequence[Profiles] | None = None
+    chosen: int = 0
+    notes: Sequence[str] = ()
+
+    @property
+    def count(self) -> int:
+        """Of the solutions that were found."""
+        return int(np.isfinite(self.values).any()) if self.solutions is None else len(self.solutions)
 
     @property
     def accuracies(self) -> Floats:
@@ -39,6 +48,8 @@ class References(NamedTuple):
     accuracy: Floats  # (output, case); infinite where there is no solution
     size: Floats  # (output, case): the largest magnitude
     unsolvable: Flags  # more work would not help
+    # Where a problem may have several: how many were found; 0 if the one asked for is absent, and -1 if we failed.
+    counts: Ints | None = None
 
     @classmethod
     def of(cls, cases: Sequence[Reference]) -> "References":
@@ -50,7 +61,9 @@ class References(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["References"]) -> "References":
-        return parts[0] if len(parts) == 1 else cls(*(np.concatenate(own, axis=-1) for own in zip(*parts, strict=True)))
+        if len(parts) == 1:
+            return parts[0]
+        return cls(*(np.concatenate(own, axis=-1) for own in zip(*parts, strict=True) if own[0] is not None))
 
     @property
     def known(self) -> Flags:
@@ -59,11 +72,13 @@ class References(NamedTuple):
     def take(self, cases: Ints) -> "References":
         if np.array_equal(cases, np.arange(len(self.unsolvable))):
             return self
-        return References(*(part.take(cases, axis=-1) for part in self))
+        parts: list[Any] = [part.take(cases, axis=-1) for part in self if part is not None]
+        return References(*parts)
 
     def put(self, cases: Ints, others: "References") -> None:
         for whole, part in zip(self, others, strict=True):
-            whole[..., cases] = part
+            if whole is not None and part is not None:
+                whole[..., cases] = part
 
 
 def finite_size(values: Floats, axis: int | None = None) -> Any:

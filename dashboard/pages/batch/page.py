@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.figures.chart import Chart
 from dashboard.figures.figure import Figure
+from dashboard.figures.hbar import HBARS, hbar_curve
 from dashboard.pages import common
 from dashboard.pages.batch import notes as batch_notes
-from dashboard.pages.batch.figures import hbar_curve_chart, hbar_residual_chart
 from dashboard.pages.page import Action, LinkValues, Preset, Tab, Text
 from dashboard.results.study import Study
 from dashboard.text import markdown
 from dashboard.text.formulas import aligned, equation_lines, start_lines
 from solvers.analysis.peak import find_peak
-from solvers.analysis.tuning import best_controls, residuals
-from solvers.reactors.batch import BATCH
+from solvers.analysis.tuning import best_controls
+from solvers.reactors.batch import BATCH, BatchHAM
 from solvers.support.arrays import Floats
 from solvers.support.number_text import readable
 from solvers.support.words import sentence_case
@@ -30,15 +31,13 @@ def _tune(study: Study) -> tuple[dict[str, Any], str]:
     changes = {"hbar": best.hbar, "beta": best.beta}
     if case.changed(changes) == case:
         return {}, "The search found no smaller residual than that of the current ħ and β."
-    before, after = (study.compare(each, ["ham"]) for each in (case, case.changed(changes)))
-    old, new = (each.approximations["ham"].error for each in (before, after))
-    gain = f", {readable(old / new, 2)} times smaller" if after.reference.accuracy < new < old < np.inf else ""
-    residual = float(residuals(case, {"hbar": np.array([case["hbar"]])})[0])
-    return changes, (
-        f"ħ = {readable(best.hbar)} and β = {readable(best.beta)} take the residual from {readable(residual, 2)} to "
-        f"{readable(best.residual, 2)}. The largest error, which the search did not see, goes from "
-        f"{before.error_text(old)} to {after.error_text(new)}{gain}."
-    )
+    return changes, common.tuning_gain(study, changes, best.residual)
+
+
+def _hbar_curve(study: Study) -> Chart:
+    batch = study.view.case.batch({"hbar": HBARS})
+    truth = batch.system.rate_values(batch.values, np.zeros(1), batch.start)[0, 0]
+    return hbar_curve(study, "slope", "A′(0)", "initial slope", BatchHAM().initial_slope(batch)[0], truth)
 
 
 def _peak(study: Study) -> str:
@@ -110,12 +109,8 @@ PAGE = common.comparison_page(
             "Choosing ħ",
             (
                 Action("tune", "Find the best ħ and β", _tune),
-                Figure("hbar-curve", hbar_curve_chart, "The paper's guide: any ħ on the flat part should do."),
-                Figure(
-                    "residual",
-                    hbar_residual_chart,
-                    "The residual needs no reference, and has its minimum near the error's.",
-                ),
+                Figure("hbar-curve", _hbar_curve, "The paper's guide: any ħ on the flat part should do."),
+                common.HBAR_RESIDUAL,
                 Text("peak", _peak),
             ),
             heavy=True,

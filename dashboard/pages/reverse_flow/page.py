@@ -7,6 +7,8 @@ import sympy
 
 from dashboard.exports.latex import series_document
 from dashboard.figures.figure import Figure
+from dashboard.links.query import query_of
+from dashboard.links.view import View
 from dashboard.pages import common
 from dashboard.pages.page import Preset, Tab, Text
 from dashboard.pages.reverse_flow.figures import eps_chart, layer_chart
@@ -17,7 +19,7 @@ from dashboard.text.formulas import aligned, equation_lines
 from solvers.analysis.comparison import Comparison
 from solvers.methods.perturbation import DEPTH, TAIL, rate_limit, symbolic_shape
 from solvers.reactors.case import Case
-from solvers.reactors.reverse_flow import REVERSE_FLOW
+from solvers.reactors.reverse_flow import PAPER, REVERSE_FLOW
 from solvers.support.number_text import readable
 
 _TYPESET_ORDER = 4
@@ -128,10 +130,25 @@ def _notes(study: Study) -> str:
     )
 
 
+def _editable(view: View) -> str:
+    lines = [
+        f"# From {PAPER.cited}, with the outer solution as a formula.",
+        "eps*chi'' - chi' = k2*chi",
+        "eps*theta'' - theta' = k4*theta - k5*chi",
+        "eps*chi'(0) = chi(0) - 1; chi'(1) = 0",
+        "eps*theta'(0) = theta(0); theta'(1) = 0",
+        *(f"{key} = {view.texts[key]}" for key in ("eps", "k2", "k4", "k5")),
+        "chi ~ exp(-k2*z)",
+    ]
+    kept = {key: view.texts[key] for key in ("tol", "tol.kind")}
+    return query_of({"equations": "\n".join(lines), "outputs": "chi,theta", **kept})
+
+
 PAGE = common.comparison_page(
     REVERSE_FLOW,
     summary="Steady methane combustion with a thin outlet layer, solved by a perturbation series.",
     in_brief=lambda view: in_brief(view.case, "ε y″ − y′"),
+    editable=_editable,
     further_tabs=(
         Tab(
             "layer",

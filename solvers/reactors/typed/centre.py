@@ -1,43 +1,40 @@
 """A regular singular start, as in y'' + 2/x*y' = N at x = 0."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import sympy
 
 from solvers.kernel.functions import INERT
-from solvers.model.system import TIME, System
+from solvers.model.system import TIME, System, split_radial
 
-_MOST_OPERATIONS = 150  # of a rate that is multiplied out
+AnySystem = TypeVar("AnySystem", bound=System)
 
 
 def divides_by_time(expression: sympy.Expr) -> bool:
     return any(power.base == TIME and power.exp.is_negative for power in expression.atoms(sympy.Pow))
 
 
-def _terms(expression: sympy.Expr) -> list[sympy.Expr]:
-    """With each factor carried into the sum that it multiplies, where there is just one."""
-    if expression.is_Add:
-        return [term for part in expression.args for term in _terms(part)]
-    sums = [part for part in sympy.Mul.make_args(expression) if part.is_Add]
-    return [term * expression / sums[0] for term in _terms(sums[0])] if len(sums) == 1 else [expression]
+def centred(system: AnySystem, may_be_zero: list[bool]) -> AnySystem:
+    """The system with each term -s * y / t taken out as damping, if nothing else is singular there."""
+    equations, damping = list(system.equations), [sympy.S.Zero] * len(system.states)
+    for row, (state, rate) in enumerate(zip(system.states, system.rates, strict=True)):
+        if divides_by_time(rate):
+            damping[row], equations[row] = split_radial(rate, state, system.states)
+            if not may_be_zero[row] or divides_by_time(equations[row]):
+                return system
+    return (
+        replace(system, equations=tuple(equations), damping=tuple(damping)) if any(s != 0 for s in damping) else system
+    )
 
 
 def with_centre(system: System, may_be_zero: list[bool]) -> System:
-    """The system with each term -s * y / t taken out as damping, if nothing else is singular there."""
-    equations, damping, initial = list(system.equations), [sympy.S.Zero] * len(system.states), list(system.initial)
-    for row, (state, rate) in enumerate(zip(system.states, system.rates, strict=True)):
-        if not divides_by_time(rate):
-            continue
-        if not may_be_zero[row] or sympy.count_ops(rate) > _MOST_OPERATIONS:
-            return system
-        terms = _terms(rate)
-        singular = [term for term in terms if not (term * TIME / state).has(TIME, *system.states)]
-        equations[row] = sympy.Add(*(term for term in terms if term not in singular))
-        if divides_by_time(equations[row]):
-            return system
-        damping[row] = -sympy.Add(*(term * TIME / state for term in singular))
-        # No solution starts from another value, and with s below zero many do. The start then has no finite value.
-        initial[row] += INERT["log"](INERT["step"](-INERT["Abs"](initial[row])) * INERT["step"](damping[row]))
-    if not any(each != 0 for each in damping):
+    """The same for an initial-value problem."""
+    if not (system := centred(system, may_be_zero)).damping:
         return system
-    return replace(system, equations=tuple(equations), damping=tuple(damping), initial=tuple(initial))
+    # No solution starts from another value, and with s below zero many do. The start then has no finite value.
+    initial = (
+        start + INERT["log"](INERT["step"](-INERT["Abs"](start)) * INERT["step"](s)) if s != 0 else start
+        for start, s in zip(system.initial, system.damping, strict=True)
+    )
+    return replace(system, initial=tuple(initial))

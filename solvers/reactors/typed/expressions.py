@@ -13,7 +13,7 @@ from solvers.model.parameters import quoted
 from solvers.model.system import TIME, Formulas, System
 from solvers.reactors.typed.grammar import Statement, unbracketed
 from solvers.reactors.typed.operations import Operations, product_of
-from solvers.reactors.typed.outline import Outline, Source, name_of, two_points
+from solvers.reactors.typed.outline import Outline, Source, name_of
 from solvers.reactors.typed.places import Place, mistake
 from solvers.reactors.typed.values import Hazard, Value, joined, linear_parts
 
@@ -43,6 +43,7 @@ class Translator(Operations):
         self._bound: dict[str, Value] = {}  # a function's arguments, or the derivative that is being solved for
         self.origin = 0.0
         self.end: float | None = None
+        self.unmoved: list[Source] = []  # points of the range that follow no slider
         self._find_range()
 
     def translated(self, source: Source) -> Value:
@@ -52,22 +53,25 @@ class Translator(Operations):
     def symbolic_definitions(self) -> dict[sympy.Symbol, sympy.Expr]:
         return {self.symbol(name): value.symbolic for name, value in self.definitions.items()}
 
+    def _at_its_values(self, expression: sympy.Expr) -> float:
+        expression = System((), (), definitions=self.symbolic_definitions).written_out(sympy.S(expression))
+        return float(Formulas([expression])({self.symbol(name).name: own for name, own in self.parameters.items()})[0])
+
     def _number_of(self, source: Source) -> float:
         """A point of the range, which may be written with parameters, and is then fixed at their values."""
         value = self.translated(source)
-        expression = System((), (), definitions=self.symbolic_definitions).written_out(value.symbolic)
         if value.varies or value.is_pointwise:
             raise mistake(source.place, "a point of the range may use parameters, but not states.")
-        known = {self.symbol(name).name: number for name, number in self.parameters.items()}
-        if not abs(number := float(Formulas([expression])(known)[0])) <= 1e15:
+        if not abs(number := self._at_its_values(value.symbolic)) <= 1e15:
             raise mistake(source.place, "a point of the range must be a number, up to 1e15 in size.")
         return number + 0.0
 
     def _find_range(self) -> None:
         outline = self.outline
+        self.unmoved = [*outline.ends.values(), *outline.initial_at.values()]
         points = {self._number_of(each): each.place for each in outline.initial_at.values()}
         if len(points) > 1:
-            raise two_points(max(points.values()))
+            raise mistake(max(points.values()), "initial values belong at one point.")
         ends = {name: self._number_of(each) for name, each in outline.ends.items()}
         self.origin, self.end = ends.get("start", next(iter(points), 0.0)), ends.get("end")
         for point in set(points) - {self.origin, *[0.0] * outline.notation.zero_is_the_start}:
@@ -83,7 +87,7 @@ class Translator(Operations):
         if name in self._open:
             loop = " → ".join([*self._open[self._open.index(name) :], name])
             raise mistake(place, f"this definition is circular: {loop}.")
-        source = self.outline.initial.get(name[:-3]) if name.endswith("(0)") else self.outline.named[name]
+        source = self.outline.source_of(name)
         self._open.append(name)
         outer, self._bound = self._bound, {}
         if source and name in self.outline.implicit:
@@ -96,11 +100,11 @@ class Translator(Operations):
         return self._resolved[name]
 
     def _declared(self, name: str, value: Value, place: Place) -> Value:
-        if name.endswith("(0)") and (value.varies or value.is_pointwise):
+        if name.endswith(")") and (value.varies or value.is_pointwise):
             raise mistake(place, f"an initial value may use parameters, but not states or {self.outline.variable}.")
         if value.is_pointwise and value.varies:
             raise mistake(place, POINTWISE)
-        if name.endswith("'") or (name.endswith("(0)") and not value.is_number):
+        if name.endswith("'") or (name.endswith(")") and not value.is_number):
             return value._replace(expression=value.symbolic)
         if not value.is_number:
             self.definitions[name] = value
@@ -211,12 +215,19 @@ class Translator(Operations):
     def _is_end(self, tree: Any) -> bool:
         return tree.data == "name" and name_of(tree) in ("f", "t_end") and not self.outline.has(name_of(tree))
 
+    def _last_point(self) -> Value:
+        return Value(sympy.Symbol("t_end", real=True))
+
+    def _given_at(self, name: str, where: Value, place: Place) -> str:
+        """The name of a state's value there, if the text gives that."""
+        starts = (self.origin, *[0.0] * self.outline.notation.zero_is_the_start)
+        return f"{name}(0)" * (where.is_number and where.expression in starts and name in self.outline.states)
+
     def _at_a_point(self, statement: Statement, tree: Any, name: str) -> Value:
         argument, place, outline = unbracketed(tree.children[1]), statement.place(tree), self.outline
-        where = Value(sympy.Symbol("t_end", real=True)) if self._is_end(argument) else self._value(statement, argument)
-        starts = (self.origin, *[0.0] * outline.notation.zero_is_the_start)
-        if where.is_number and where.expression in starts and name in outline.states:
-            return self.named(f"{name}(0)", place)
+        where = self._last_point() if self._is_end(argument) else self._value(statement, argument)
+        if given := self._given_at(name, where, place):
+            return self.named(given, place)
         if where.is_pointwise or (where.is_number and where.expression < self.origin):
             raise mistake(place, f"this point must be a number or a parameter, from {self.origin:g} up.")
         # A method's own slope stands for the highest derivative, and not what the equation would make of its values.
@@ -226,7 +237,7 @@ class Translator(Operations):
         probe = Probe(symbol, value.symbolic, where.symbolic - Value(self.origin).symbolic)
         probe = next((each for each in self.probes if each[1:] == probe[1:]), probe)
         self.probes += [probe] * (probe.symbol is symbol)
-        if len(self.probes) > MAX_PROBES:
+        if len(self.probes) > MAX_PROBES + 2 * len(outline.conditions):
             raise mistake(place, f"a model may use up to {MAX_PROBES} values at points.")
         return Value(probe.symbol, is_pointwise=True)
 

@@ -204,7 +204,116 @@ B(0) = 10
 k = 0.3""",
     {"tol": "0.01", "outputs": "A", "map_x": "B0", "map_x_range": "1,100", "map_x_scale": "log", "map_y": "k"},
 )
+THIELE = Example(
+    "Thiele's pellet",
+    """\
+# Diffusion and reaction, after Thiele (1939). s is 0, 1
+# or 2: slab, cylinder or sphere. The values are ours.
+y'' + s/x*y' = phi^2*y^n
+y'(0) = 0
+y(1) = 1
+phi = 2
+n = 1
+s = 2
+eta = (s + 1)*y'(1)/phi^2""",
+    {"methods": "taylor,adm", "map_y": "order", "map_y_range": "1,20", "branch.range": "0.2,20"},
+)
+WEISZ_HICKS = Example(
+    "Weisz and Hicks",
+    """\
+# An exothermic pellet with three steady states, after
+# Weisz and Hicks (1962). The values are ours.
+y'' + 2/x*y' = phi^2*y*exp(g*b*(1 - y)/(1 + b*(1 - y)))
+y'(0) = 0
+y(1) = 1
+phi = 0.6
+b = 0.2
+g = 40
+eta = 3*y'(1)/phi^2""",
+    {
+        "methods": "taylor,adm",
+        "map_x_range": "0.2,2",
+        "map_y_range": "0.05,0.3",
+        "map_y_scale": "linear",
+        "map_n": "41",
+        "branch.range": "0.1,10",
+    },
+)
+BIOSENSOR = Example(
+    "Enzyme biosensor",
+    """\
+# An amperometric enzyme electrode, after Mell and Maloy
+# (1975), with its closed formula for little substrate.
+# The values are ours.
+S'' = phi^2*S/(1 + a*S)
+P'' = -phi^2*S/(1 + a*S)
+S'(0) = 0; S(1) = 1
+P(0) = 0; P(1) = 0
+phi = 2
+a = 0.1
+current = P'(0)
+S ~ S(1)*cosh(phi*x)/cosh(phi)
+P ~ S(1)*(x + (1 - x)/cosh(phi)) - S""",
+    {"outputs": "S,P", "tol": "0.05", "map_y_range": "0.001,10"},
+)
+AXIAL_DISPERSION = Example(
+    "Axial dispersion",
+    """\
+# A dispersed tubular reactor with the conditions of
+# Danckwerts (1953). The values are ours.
+y'' = Pe*(y' + R*y^n)
+y'(0) = Pe*(y(0) - 1)
+y'(1) = 0
+Pe = 1
+R = 2
+n = 2
+conversion = 1 - y(1)""",
+    {"order": "12", "methods": "taylor,ham", "hbar": "-0.2", "branch.parameter": "Pe", "branch.range": "0.01,1000"},
+)
+FRANK_KAMENETSKII = Example(
+    "Frank-Kamenetskii",
+    """\
+# Thermal explosion, after Frank-Kamenetskii (1939). Past
+# a critical d there is no steady state. Values are ours.
+T'' + s/x*T' = -d*exp(T)
+T'(0) = 0
+T(1) = 0
+d = 1.5
+s = 1
+centre = T(0)""",
+    {
+        "methods": "taylor,adm",
+        "map_x_range": "0.1,4",
+        "map_x_scale": "linear",
+        "map_y_range": "0,2",
+        "map_n": "31",
+        "branch.range": "0.1,4",
+    },
+)
+DEAD_CORE = Example(
+    "A dead core",
+    """\
+# Below first order the reactant can run out, as Temkin
+# (1975) showed. The formula is exact once there is a
+# dead core. The values are ours.
+y'' = phi^2*y^n
+y'(0) = 0
+y(1) = 1
+phi = 6
+n = 0.5
+eta = y'(1)/phi^2
+depth = sqrt(2*(1 + n))/((1 - n)*phi)
+y ~ max(1 - (1 - x)/depth, 0)^(2/(1 - n))""",
+    {
+        "map_x_range": "1,12",
+        "map_y_range": "0.4,0.8",
+        "map_y_scale": "linear",
+        "map_n": "21",
+        "branch.range": "0.5,20",
+    },
+)
+BOUNDARY_GALLERY = (THIELE, WEISZ_HICKS, BIOSENSOR, AXIAL_DISPERSION, FRANK_KAMENETSKII, DEAD_CORE)
 GALLERY = (
     MICHAELIS_MENTEN, BATCH, STIRRED_TANK, RUNAWAY, ROBERTSON, BRUSSELATOR,
-    PACKED_BED, PLUG_FLOW, DOSING, QUASI_STEADY, PSEUDO_FIRST_ORDER,
+    PACKED_BED, PLUG_FLOW, DOSING, QUASI_STEADY, PSEUDO_FIRST_ORDER, *BOUNDARY_GALLERY,
 )  # fmt: skip

@@ -2,35 +2,28 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import lru_cache, partial
 
 import sympy
 
 from solvers.kernel.functions import INERT, WITHOUT_SERIES
-from solvers.methods.base import Method
-from solvers.methods.homotopy import HAM, control_parameters
-from solvers.methods.multistage import STAGES
-from solvers.methods.steady_shift import SHIFT
-from solvers.methods.taylor import Taylor
-from solvers.methods.variational import VIM
+from solvers.model.boundary import BoundarySystem
 from solvers.model.clock import Clock
-from solvers.model.equations import WholePowers
 from solvers.model.parameters import InputError, Parameter
 from solvers.model.quantity import Quantity
 from solvers.model.system import TIME, System
-from solvers.problems.initial_value import TIME_SCALE, MultiscaleProblem
-from solvers.reactors.reactor import MAX_ORDER, Reactor, horizon_parameter
+from solvers.reactors.reactor import MAX_ORDER, Reactor
 from solvers.reactors.typed.centre import with_centre
+from solvers.reactors.typed.conditions import BoundaryTranslator
 from solvers.reactors.typed.expressions import LARGEST, POINTWISE, Translator
-from solvers.reactors.typed.hazards import HazardWatch
+from solvers.reactors.typed.kinds import boundary_value_kind, initial_value_kind
 from solvers.reactors.typed.notation import notation_of
-from solvers.reactors.typed.outline import Outline, outline_of
+from solvers.reactors.typed.outline import Outline, has_two_points, outline_of
 from solvers.reactors.typed.places import Place, mistake, tidy
 from solvers.reactors.typed.readings import other_readings
 from solvers.reactors.typed.reported import formula_of, named_numbers
 from solvers.reactors.typed.unsupported import named_if_unsupported
-from solvers.reactors.typed.values import Hazard, Value, check_size
+from solvers.reactors.typed.values import Value, check_size
 from solvers.support.number_text import exact
 from solvers.support.words import listed
 
@@ -44,16 +37,14 @@ RESERVED_KEYS = frozenset({
 _ORDER = Parameter(
     "order", "order", "of the series", default=8, valid=(1, MAX_ORDER), slider=(1, 40), group="Series", integer=True
 )
-_HORIZON = replace(horizon_parameter(2, (0.01, 1e3)), valid=(1e-15, MultiscaleProblem.axis_limit))
 
 
-def _slider(key: str, name: str, value: float) -> Parameter:
-    initial = name.endswith("(0)")
-    log = value > 0 and not initial
+def _slider(key: str, name: str, value: float, group: str) -> Parameter:
+    log = value > 0 and not name.endswith(")")
     size = abs(value) or 0.5
     slider = (value / 10, value * 10) if log else (0.0, 2 * size) if value >= 0 else (-3 * size, size)
     ends = float(f"{slider[0]:.6g}"), float(f"{slider[1]:.6g}")
-    group, valid = "Initial values" if initial else "Your parameters", (-10 * LARGEST, 10 * LARGEST)
+    valid = (-10 * LARGEST, 10 * LARGEST)
     return Parameter(key, name, "", default=value, valid=valid, slider=ends, group=group, source="yours", log=log)
 
 
@@ -103,6 +94,8 @@ def _key(outline: Outline, name: str) -> str:
         # A(0) goes by A0, unless the user has that name.
         short = f"{name[:-3]}0"
         return f"model.{name}" if outline.has(short) else short
+    if name.endswith("(f)"):
+        return f"{name[:-3]}.end"
     if name == TIME.name:  # the variable has another name
         return f"model.{name}"
     # A state is never a key of a link, only a value of one, beside "all".
@@ -113,7 +106,8 @@ def _key(outline: Outline, name: str) -> str:
 def _system(outline: Outline, translator: Translator) -> System:
     for name, source in outline.named.items():
         translator.named(name, source.place)
-    starts = [translator.named(f"{name}(0)", place) for name, place in outline.states.items()]
+    is_boundary = isinstance(translator, BoundaryTranslator)
+    starts = [translator.named(f"{name}(0)", place) for name, place in outline.states.items() if not is_boundary]
     rates = _balances(outline, translator)
     check_size(sum(each.size for each in starts), Place(1, 1))
     states = tuple(map(translator.symbol, outline.states))
@@ -126,25 +120,14 @@ def _system(outline: Outline, translator: Translator) -> System:
         definitions,
         clock=Clock(outline.variable, translator.origin),
     )
-    for place, rate, start in zip(outline.states.values(), system.rates, system.initial, strict=True):
-        _check_rate(sympy.Tuple(rate, start), (TIME, *states), place)
+    for row, place in enumerate(outline.states.values()):
+        _check_rate(sympy.Tuple(system.rates[row], *system.initial[row : row + 1]), (TIME, *states), place)
+    if isinstance(translator, BoundaryTranslator):
+        system = translator.with_conditions(system)
+        _check_rate(sympy.Tuple(*system.boundary), system.ends, outline.conditions[0].place(outline.conditions[0].tree))
+        return system
     may_be_zero = [translator.parameters.get(f"{name}(0)") == 0 for name in outline.states]
     return with_centre(system, may_be_zero) if not translator.origin else system
-
-
-def _horizon(outline: Outline, translator: Translator) -> Parameter:
-    origin, end, variable = translator.origin, translator.end, outline.variable
-    own = _HORIZON if variable == "t" else replace(_HORIZON, symbol=f"{variable}_end", meaning="end of the range")
-    span = _HORIZON.default if end is None else end - origin
-    if end is not None:
-        own = replace(own, default=end, slider=(span / 100, min(span * 10, own.valid[1])), source="yours")
-    if origin:
-        lowest = origin + max(1e-9 * abs(origin), 1e-15)
-        slider = (max(origin + span / 100, lowest), origin + 4 * span)
-        own = replace(
-            own, default=origin + span if end is None else end, valid=(lowest, 1e15), slider=slider, log=False
-        )
-    return own
 
 
 def _unused_warnings(unused: Sequence[Parameter], outline: Outline) -> list[str]:
@@ -159,10 +142,12 @@ def _unused_warnings(unused: Sequence[Parameter], outline: Outline) -> list[str]
     return found
 
 
-def _parameter_notes(outline: Outline, system: System, own: list[Parameter], reported: list[sympy.Expr]) -> list[str]:
+def _parameter_notes(
+    translator: Translator, system: System, own: list[Parameter], reported: list[sympy.Expr]
+) -> list[str]:
+    outline = translator.outline
     used = {*system.inputs, *(symbol.name for each in reported for symbol in system.written_out(each).free_symbols)}
-    points = (*outline.ends.values(), *outline.initial_at.values())
-    in_range = set(re.findall(r"\w+", " ".join(each.statement.source(each.tree) for each in points)))
+    in_range = set(re.findall(r"\w+", " ".join(each.statement.source(each.tree) for each in translator.unmoved)))
     fixed = [each.symbol for each in own if each.symbol in in_range]
     notes = _unused_warnings([each for each in own if each.key not in used and each.symbol not in fixed], outline)
     return (
@@ -170,75 +155,68 @@ def _parameter_notes(outline: Outline, system: System, own: list[Parameter], rep
     )
 
 
-def _felt(system: System, hazards: list[Hazard]) -> list[Hazard]:
-    """Without those of named numbers, and without a centre that is regular."""
+def _sliders(translator: Translator) -> list[Parameter]:
+    outline, last = translator.outline, translator.last_text if isinstance(translator, BoundaryTranslator) else ""
+    shown = {name: name for name in outline.named}
+    shown |= {f"{name}(0)": f"{name}({exact(translator.origin)})" for name in outline.states}
+    shown |= {f"{name}(f)": f"{name}({last})" for name in outline.final}
+    ends = "Values at the ends" if last else "Initial values"
+    return [
+        _slider(_key(outline, name), symbol, translator.parameters[name], ends if "(" in name else "Your parameters")
+        for name, symbol in shown.items()
+        if name in translator.parameters
+    ]
 
-    def is_felt(hazard: Hazard) -> bool:
-        term = system.written_out(hazard.watched)
-        is_centre = system.damping and hazard.kind == "divisor" and term.has(TIME) and term.xreplace({TIME: 0}) == 0
-        return not is_centre and not any(each.name.startswith("at.") or each.is_Dummy for each in term.free_symbols)
 
-    return [each for each in hazards if is_felt(each)]
-
-
-@lru_cache(maxsize=32)
-def _built(text: str) -> Reactor:
-    outline = outline_of(notation_of(text))
-    key = partial(_key, outline)
-    translator = Translator(outline, lambda name: sympy.Symbol(key(name), real=True))
+def _reactor(text: str, is_boundary: bool) -> Reactor:
+    outline = outline_of(notation_of(text), is_boundary)
+    key, translating = partial(_key, outline), BoundaryTranslator if is_boundary else Translator
+    translator = translating(outline, lambda name: sympy.Symbol(key(name), real=True))
     system, hazards_in_rates = _system(outline, translator), list(translator.hazards)
     typed = {name: translator.translated(source) for name, source in outline.formulas.items()}
     formula = formula_of(outline, translator, system, typed) if typed else None
-    numbers = named_numbers(translator, system)
+    numbers, own = named_numbers(translator, system, formula), _sliders(translator)
     readings, offers = other_readings(text, outline, translator, system)
-    equations = WholePowers(system)
-    names = [*outline.named, *(f"{name}(0)" for name in outline.states)]
-    own = [_slider(key(name), name, translator.parameters[name]) for name in names if name in translator.parameters]
-    own = [replace(each, symbol=each.symbol.replace("(0)", f"({exact(translator.origin)})")) for each in own]
-    # The user's beta keeps its name, and HAM's steps aside.
-    hbar, beta = (f"ham.{name}" if outline.has(name) else name for name in ("hbar", "beta"))
-    outputs = tuple(Quantity(key(name), name, "") for name in outline.states)
+    if isinstance(system, BoundarySystem):
+        kind = boundary_value_kind(translator, system, [formula] if formula else [])
+    else:
+        kind = initial_value_kind(translator, system, [formula] if formula else [], hazards_in_rates)
     varying = [name for name, value in translator.definitions.items() if value.varies][:30]
-    slopes = zip(outputs[:2], system.rates if system.damping else system.equations, strict=False)
     in_rates = {symbol.name for symbol in system.parameters}
-    first, second, *_ = [*(each.key for each in own if each.key in in_rates), "t_end", "order"]
+    spare = (*kind.horizon, _ORDER, *kind.controls)
+    first, second, *_ = [each.key for each in (*(each for each in own if each.key in in_rates), *spare)]
     reported = [*(each.symbolic for each in typed.values()), *(each.formula for each in numbers.quantities)]
     reported += [*(part for probe in numbers.probes for part in probe[1:]), *map(translator.symbol, varying)]
-    notes = [*readings, *outline.notes, *_parameter_notes(outline, system, own, reported)]
-    hazards = HazardWatch(equations, _felt(system, hazards_in_rates))
-    series: list[Method] = [
-        *([formula] if formula else []),
-        Taylor(),
-        *[HAM((hbar, beta))] * (not system.damping),
-        VIM(),
-    ]
+    notes = [*readings, *outline.notes, *_parameter_notes(translator, system, own, reported)]
     methods = ("taylor",) if not formula else ("formula",) if formula.covers else ("taylor", "formula")
     return Reactor(
         key="model",
         name="Typed model",
         text=text,
-        problem=MultiscaleProblem(equations, series),
-        parameters=(
-            _ORDER,
-            _horizon(outline, translator),
-            *own,
-            *control_parameters("ours", (hbar, beta), "HAM"),
-            STAGES,
-        ),
-        choices=(TIME_SCALE, SHIFT),
-        outputs=outputs,
-        derived=(
-            *(Quantity(key(name), name, "", translator.symbol(name)) for name in varying),
-            *(Quantity(f"d.{each.key}", f"d{each.symbol}/d{outline.variable}", "", rate) for each, rate in slopes),
-        ),
+        problem=kind.problem,
+        parameters=(_ORDER, *kind.horizon, *own, *kind.controls),
+        choices=kind.choices,
+        outputs=tuple(Quantity(key(name), name, "") for name in outline.states),
+        derived=(*(Quantity(key(name), name, "", translator.symbol(name)) for name in varying), *kind.rates),
         other_symbols={key(name): name for name in translator.definitions} | {TIME.name: outline.variable},
         default_methods=methods,
         named_numbers=numbers,
         offers=tuple(offers),
         map_axes=(first, second),
         family_axis=own[0].key if own else "order",
-        warnings=lambda values, times, reference: [*notes, *hazards.warnings(values, times, reference)],
+        warnings=lambda values, times, reference: [*notes, *kind.warnings(values, times, reference)],
     )
+
+
+@lru_cache(maxsize=32)
+def _built(text: str) -> Reactor:
+    """Whatever can be read as an initial-value problem is one."""
+    try:
+        return _reactor(text, is_boundary=False)
+    except InputError:
+        if not has_two_points(notation_of(text)):
+            raise
+    return _reactor(text, is_boundary=True)
 
 
 def typed_model(text: str) -> Reactor:

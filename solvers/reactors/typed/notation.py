@@ -106,11 +106,13 @@ def _derivatives(text: str) -> list[_Derivative]:
 def _variable(clauses: list[Clause], defined: set[str]) -> str:
     """The name that derivatives and ranges give it. `defined` names make quotients, as in dH/dT."""
     named: dict[str, Place] = {}
+    # In y'(L) = 0, an L that has a value is a point.
+    points = {"f", *(name for each in clauses for name in re.findall(rf"^ *({NAME}) *=", each.text))}
     for clause in clauses:
         left = re.split("[=~≈]", clause.text)[0]
         found = [each.variable for each in _derivatives(clause.text) if f"d{each.variable}" not in defined]
         found += [each.variable for each in _derivatives(left)]
-        found += re.findall(rf"^ *{NAME}['″\"]+ ?\( ?({NAME}) ?\) *$", left)
+        found += set(re.findall(rf"^ *{NAME}['″\"]+ ?\( ?({NAME}) ?\) *$", left)) - points
         found += re.findall(rf"^ *({NAME}) *=[^=]*[^.]\.\.", clause.text)
         for name in found:
             named.setdefault(name, Place(clause.line, len(clause.text) - len(clause.text.lstrip()) + 1))

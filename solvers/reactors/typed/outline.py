@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from lark import Token, Tree
 
-from solvers.model.parameters import InputError, quoted
+from solvers.model.parameters import quoted
 from solvers.reactors.typed.grammar import Statement, parsed, unbracketed
 from solvers.reactors.typed.notation import CHARGES, Notation
 from solvers.reactors.typed.places import Place, mistake
@@ -49,6 +49,10 @@ class Outline:
     species: set[str] = field(default_factory=set)
     initial: dict[str, Source] = field(default_factory=dict)
     initial_at: dict[str, Source] = field(default_factory=dict)  # where each is given, unless by "init"
+    # Of a boundary-value problem: its conditions, the points that they name, and plain values at the right end.
+    conditions: list[Statement] = field(default_factory=list)
+    points: list[Source] = field(default_factory=list)
+    final: dict[str, Source] = field(default_factory=dict)
     named: dict[str, Source] = field(default_factory=dict)
     implicit: dict[str, Tree] = field(default_factory=dict)  # the left side of a derivative's equation, if it is more
     functions: dict[str, Function] = field(default_factory=dict)
@@ -59,6 +63,11 @@ class Outline:
 
     def has(self, name: str) -> bool:
         return name in self.states or name in self.named
+
+    def source_of(self, name: str) -> Source | None:
+        """Of a named value, or of a state's at an end, which is written as "A(0)" or "A(f)"."""
+        table = {"(0)": self.initial, "(f)": self.final}.get(name[-3:])
+        return self.named[name] if table is None else table.get(name[:-3])
 
 
 def _spelled(token: Any) -> str:
@@ -108,16 +117,9 @@ def _add_value(outline: Outline, name: str, argument: Any, source: Source) -> No
             raise mistake(source.place, f"give the range as {name} = 0 .. 10, or as {name}(0) = 0 and {name}(f) = 10.")
         return _once(outline.ends, end, f"the {end} of {name}", source)
     position = Source(source.statement, argument, source.place)
-    earlier = outline.initial_at.get(name)
-    if earlier and earlier.statement.source(earlier.tree) != source.statement.source(argument):
-        raise two_points(source.place)
     _once(outline.initial, name, f"{name}({source.statement.source(argument)})", source)
     outline.initial_at[name] = position
     return None
-
-
-def two_points(place: Place) -> InputError:
-    return mistake(place, "conditions at two points make a boundary-value problem, which is not supported.")
 
 
 def _add_implicit(outline: Outline, statement: Statement, source: Source, explicit: set[str]) -> None:
@@ -210,15 +212,67 @@ def _add_reaction(outline: Outline, statement: Statement) -> None:
     outline.reactions.append(Reaction(reactants, products, constants, is_law))
 
 
-def _inferred_variable(outline: Outline, found: list[Statement], names: set[str]) -> None:
+def _primed(found: list[Statement]) -> set[str]:
+    """The names that must be states."""
+    names = (name for each in found for name in _names_in(each.tree))
+    return {name.rstrip("'") for name in names if name.endswith("'")} | _species_in(found)
+
+
+def _defined(found: list[Statement]) -> set[str]:
+    lefts: list[Any] = [unbracketed(each.tree.children[0]) for each in found if each.tree.data != "reaction"]
+    return {_names_in(left)[0] for left in lefts if left.data in ("name", "call")}
+
+
+def _inferred_variable(outline: Outline, found: list[Statement], names: set[str], is_boundary: bool) -> None:
     """In y'' + 2/x*y' = ... with no t, an x, z or r that is defined nowhere can only be the variable."""
-    defined = {name for each in found for name in _names_in(each.tree.children[0])[:1]}
-    defined |= _species_in(found)
-    defined |= {name.rstrip("'") for name in names if name.endswith("'")}
-    loose = sorted(names & {"x", "z", "r"} - defined)
-    if len(loose) == 1 and "t" not in names and any(name.endswith("''") for name in names):
+    taken = _defined(found) | _primed(found)
+    loose = sorted(names & {"x", "z", "r"} - taken)
+    if "t" in names - (taken if is_boundary else set()):
+        return
+    if len(loose) == 1 and (is_boundary or any(name.endswith("''") for name in names)):
         outline.variable = loose[0]
-        outline.notes.append(f"{loose[0]} has no definition, so it is taken as the independent variable.")
+        outline.notes += [f"{loose[0]} has no definition, so it is taken as the independent variable."] * (
+            not is_boundary
+        )
+    elif is_boundary:
+        outline.variable = next((name for name in "xzrt" if name not in names | taken), "t")
+
+
+def _points_of(statement: Statement, primed: set[str], named: set[str], variable: str) -> list[Source]:
+    """The points at which an equation takes its values, if it is a condition: nothing else in it may vary."""
+    left: Any = unbracketed(statement.tree.children[0])
+    if statement.tree.data != "equation" or left.data == "name" or statement.is_initial:
+        return []
+
+    def varying(tree: Tree) -> int:
+        return sum(name.rstrip("'") in primed or name == variable for name in _names_in(tree))
+
+    calls: list[Any] = [each for each in statement.tree.find_data("call") if len(each.children) == 2]
+    of_states = [each for each in calls if name_of(each.children[0]).rstrip("'") in primed and varying(each) == 1]
+    is_named = left in calls and name_of(left.children[0]) in named and not varying(left)
+    if len(of_states) != varying(statement.tree) or not (of_states or is_named):
+        return []
+    if left.data == "call" and name_of(left.children[0]).rstrip("'") not in primed | named:
+        return []  # a function's definition
+    points = (unbracketed(each.children[1]) for each in (*of_states, *[left] * is_named))
+    return [Source(statement, point, statement.place(point)) for point in points]
+
+
+def _conditions(found: list[Statement], variable: str) -> dict[int, list[Source]]:
+    """By the statements' places."""
+    lefts: list[Any] = [each.tree.children[0] for each in found if each.tree.data == "equation"]
+    primed, named = _primed(found), {name_of(left) for left in lefts if left.data == "name"}
+    points = (_points_of(each, primed, named, variable) for each in found)
+    return {place: own for place, own in enumerate(points) if own}
+
+
+def has_two_points(notation: Notation) -> bool:
+    """Whether its conditions name two, or one besides the start of its range."""
+    found = list(map(parsed, notation.clauses))
+    points = [each for own in _conditions(found, notation.variable or "t").values() for each in own]
+    texts = {each.statement.source(each.tree) for each in points}
+    ends = {each.source(each.tree.children[3]) for each in found if each.tree.data == "range"}
+    return len(texts) > 1 or bool(texts & ends)
 
 
 def _madonna_settings(outline: Outline, uses: list[str]) -> None:
@@ -240,17 +294,26 @@ def _madonna_settings(outline: Outline, uses: list[str]) -> None:
         )
 
 
-def outline_of(notation: Notation) -> Outline:
+def counted(outline: Outline, given: int) -> str:
+    wanted = len(outline.states)
+    return (
+        f"The equations need {wanted} condition{'s' * (wanted > 1)}, and there {'is' if given == 1 else 'are'} {given}."
+    )
+
+
+def outline_of(notation: Notation, is_boundary: bool = False) -> Outline:
     found, outline = list(map(parsed, notation.clauses)), Outline(notation, notation.variable or "t")
     uses = [name for each in found for name in _names_in(each.tree)]
     if not notation.variable:
-        _inferred_variable(outline, found, set(uses))
+        _inferred_variable(outline, found, set(uses), is_boundary)
     subjects = [_subject(outline, each) for each in found if each.tree.data == "equation" and not each.is_initial]
     explicit = {name.rstrip("'") for name in subjects if name.endswith("'")}
-    primed = {name.rstrip("'") for name in uses if name.endswith("'")}
-    primed |= _species_in(found)
-    for statement in found:
-        if statement.tree.data == "reaction":
+    primed, conditions = _primed(found), _conditions(found, outline.variable) if is_boundary else {}
+    for number, statement in enumerate(found):
+        if number in conditions:
+            outline.conditions.append(statement)
+            outline.points += conditions[number]
+        elif statement.tree.data == "reaction":
             _add_reaction(outline, statement)
         else:
             _add_equation(outline, statement, explicit, primed)
@@ -271,7 +334,8 @@ def outline_of(notation: Notation) -> Outline:
             raise mistake(
                 source.place, f"{quoted(name)} has no equation and is in no reaction, so it takes no initial value."
             )
-    for name, place in outline.states.items():
+    for name, place in () if is_boundary else outline.states.items():
         if name not in outline.initial and name not in outline.species:
-            raise mistake(place, f"the initial value of {name} is missing. Add a line such as {name}(0) = 1.")
+            count = "" if outline.species or len(outline.states) < 2 else f" {counted(outline, len(outline.initial))}"
+            raise mistake(place, f"the initial value of {name} is missing. Add a line such as {name}(0) = 1.{count}")
     return outline

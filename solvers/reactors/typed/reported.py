@@ -13,15 +13,18 @@ from solvers.reactors.typed.places import mistake
 from solvers.reactors.typed.values import Value, check_size
 
 
-def named_numbers(translator: Translator, system: System) -> NamedNumbers:
+def named_numbers(translator: Translator, system: System, formula: Formula | None) -> NamedNumbers:
     names = [name for name, value in translator.definitions.items() if value.is_pointwise]
     symbols = map(translator.symbol, names)
     quantities = [
         Quantity(each.name, name, "", system.written_out(each)) for name, each in zip(names, symbols, strict=True)
     ]
+    # The others are those of conditions.
+    used = sympy.Tuple(*(each.formula for each in quantities), *(formula.numbers.values() if formula else ()))
     probes = [
         probe._replace(expression=system.written_out(probe.expression), position=system.written_out(probe.position))
         for probe in translator.probes
+        if used.has(probe.symbol)
     ]
     return NamedNumbers(quantities, probes)
 

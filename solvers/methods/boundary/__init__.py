@@ -1,0 +1,1 @@
+"""Series for two-point boundary-value problems."""

@@ -1,0 +1,54 @@
+"""Two-point boundary-value problems, which may have no solution or several."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.methods.base import Method
+from solvers.model.batch import Batch
+from solvers.model.boundary import SOLUTION
+from solvers.model.equations import Equations
+from solvers.model.quantity import Quantity
+from solvers.problems.problem import ERROR_POINTS, Problem
+from solvers.reference.boundary.cells import TILE, boundary_references
+from solvers.reference.boundary.search import boundary_of
+from solvers.reference.boundary.single import boundary_reference, own_points
+from solvers.reference.solution import Reference, References
+from solvers.reference.timeline import timeline_of
+from solvers.support.arrays import PerCase, Points
+
+_LAYER_DEPTHS = 2.0 ** -np.arange(8, 26, 2)  # from an end, as shares of the interval
+
+
+class BoundaryProblem(Problem):
+    axis_limit = 1e15
+    map_basis = "adaptive Gauss collocation, continued from neighbouring cells and good to about 10⁻⁹"
+    checked_by = "as single cases"
+    other_inputs = (SOLUTION.key,)
+    is_two_sided, neighbours = True, TILE[0] * TILE[1]
+
+    def __init__(self, equations: Equations, methods: Sequence[Method]) -> None:
+        super().__init__(equations, methods)
+        self.axis = Quantity(equations.usual.clock.symbol, equations.usual.clock.symbol, "")
+
+    def end(self, batch: Batch) -> PerCase:
+        return batch.span
+
+    def solve(self, batch: Batch, at: Points) -> Reference:
+        return boundary_reference(batch, at)
+
+    def solve_many(self, batch: Batch, at: Points, stiff: bool = False) -> References:
+        return boundary_references(batch, at)
+
+    def points(self, batch: Batch, count: int = ERROR_POINTS) -> Points:
+        """With more towards each end but a centre, where a layer may be."""
+        system, length = boundary_of(batch), batch.span
+        shares = [np.linspace(0, 1, count), 1 - _LAYER_DEPTHS, *[_LAYER_DEPTHS] * (not system.damping)]
+        points = np.unique(np.concatenate(shares))[:, None] * length
+        if not system.has_inputs:
+            return points
+        marks = timeline_of(Batch(system.regular, batch.values, batch.size), length).marks(length / (count - 1), 256)
+        return np.sort(np.vstack([points, marks]), axis=0)
+
+    def plot_points(self, batch: Batch) -> Points:
+        return np.unique([*super().plot_points(batch)[:, 0], *self.points(batch)[:, 0], *own_points(batch)])[:, None]

@@ -1,0 +1,1 @@
+"""The solutions of two-point boundary-value problems, found without a guess."""

@@ -1,0 +1,79 @@
+"""Bring a solution to full accuracy, and narrow the rounding of its switches and roots until it no longer shows."""
+
+import math
+
+import numpy as np
+
+from solvers.kernel.continuation import LEVEL, Pace
+from solvers.kernel.pieces import values_at
+from solvers.reference.boundary.homotopy import FIRST_ROUNDING, ROUNDING
+from solvers.reference.boundary.search import PATIENT, TOLERANCE, Search, Solution
+from solvers.support.arrays import Floats
+
+_ROUNDINGS = np.geomspace(FIRST_ROUNDING, 1e-22, 11)
+_PINNED_FROM = 1e-8
+
+
+def finished(search: Search, rough: Solution, points: Floats | None = None, goal: float = TOLERANCE) -> Solution | None:
+    """The rounding is judged at the points, or else everywhere. None also where a root's base is negative."""
+    found = search.settle(rough, TOLERANCE)[0] or search.settle(rough, TOLERANCE, PATIENT)[0]
+    if found and search.homotopy.arguments:
+        found = _sharpened(search, found, points, goal)
+    if found and search.homotopy.bases:
+        named = search.along(found)
+        bases = search.homotopy.base_values(named, named["t"].shape)
+        return None if (bases.min(axis=1) < -1e-5 * np.abs(bases).max(axis=1)).any() else found
+    return found
+
+
+def _with_rounding(search: Search, solution: Solution, rounding: float) -> Solution:
+    held = search.numbers_of(solution)[: len(search.homotopy.held)].copy()
+    held[ROUNDING] = rounding
+    return solution._replace(held=held)
+
+
+def _extremes(search: Search, solution: Solution) -> Floats:
+    """(lowest or minus the highest, argument), against each argument's size."""
+    arguments = search.arguments(solution) / search.homotopy.of_arguments(search.task.numbers)[0][:, None]
+    return np.array([arguments.min(axis=1), -arguments.max(axis=1)])
+
+
+def _narrowed(search: Search, found: Solution, rounding: float) -> Solution | None:
+    start = found.at_position(math.log(search.numbers_of(found)[ROUNDING]))
+    levels, pace = [math.log(rounding), 0.0], Pace(TOLERANCE, 2.5, 0, 1e-14)
+    for point, event in search.path(search.varying(ROUNDING, 1.0, found), start, levels, -1, pace):
+        if event == LEVEL and point.position < start.position:
+            return search.settle(_with_rounding(search, point, rounding).at_position(0.0), TOLERANCE)[0]
+    # Where the layer has become too faint to follow.
+    return search.settle(_with_rounding(search, found, rounding), TOLERANCE, PATIENT)[0]
+
+
+def _pinned(search: Search, sharp: Solution, before: Solution) -> Solution:
+    """Pins each argument whose overshoot shrinks with the rounding."""
+    now, earlier = _extremes(search, sharp), _extremes(search, before)
+    is_dead = (earlier < 0) & (now > 0.2 * earlier) & (now < 1e-5) & (now[::-1] < -1e-4)
+    if not is_dead.any():
+        return sharp
+    guess = _with_rounding(search, sharp, search.numbers_of(sharp)[ROUNDING])
+    assert guess.held is not None
+    search.homotopy.of_arguments(guess.held)[1:] = np.where(is_dead[1], -1.0, 1.0), is_dead.any(axis=0)
+    return search.settle(guess, TOLERANCE, PATIENT)[0] or sharp
+
+
+def _sharpened(search: Search, found: Solution, points: Floats | None, goal: float) -> Solution | None:
+    if (_extremes(search, found).max(axis=0) > 0).all():
+        sharp = search.settle(_with_rounding(search, found, _ROUNDINGS[-1]), TOLERANCE)[0]
+        if sharp and (_extremes(search, sharp).max(axis=0) > 1e-12).all() and search.is_near(sharp, found, 0.1):
+            return sharp
+    chains, errors = search.system.chains, None
+    for rounding in _ROUNDINGS[1:]:
+        if not (sharp := _narrowed(search, found, rounding)):
+            break
+        where = sharp.mesh if points is None else points
+        new, old = (values_at(chains, each.mesh, each.unknowns, where)[: chains[-1]] for each in (sharp, found))
+        # The error falls at least as the root of the rounding, so it is a ninth of this change or less.
+        errors, wanted = np.abs(new - old).max(axis=1) / 4, goal / TOLERANCE * sharp.accuracy
+        if (errors <= wanted).all():
+            return sharp._replace(accuracy=np.maximum(sharp.accuracy, errors))
+        found = _pinned(search, sharp, found) if math.isclose(rounding, _PINNED_FROM) else sharp
+    return None if errors is None else found._replace(accuracy=np.maximum(found.accuracy, errors))
