@@ -1,6 +1,6 @@
 """Solutions of a boundary-value problem: on an adapted mesh, along a path, and from one case to the next."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -80,7 +80,7 @@ def _stepped(
 @kernel
 def follow(
     task: Task, mesh: Floats, here: Floats, tangent: Floats, levels: Floats, pace: Pace, going: Floats
-) -> tuple[list[tuple[Floats, Floats, int]], Floats]:
+) -> tuple[list[tuple[Floats, Floats, Any]], Floats]:
     """Pseudo-arclength continuation (Keller, 1977). It lands on every fold, and on every level of the position.
 
     `going` holds the step, the position's heading, and the level next above; it is kept up, so that a further call

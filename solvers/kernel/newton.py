@@ -5,7 +5,7 @@ The tape's lanes are Gauss points. Each piece's inner unknowns are eliminated fi
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -49,11 +49,11 @@ class Task(NamedTuple):
 
 
 class Report(NamedTuple):
-    iterations: int  # 0 if it failed
+    iterations: Any  # 0 if it failed
     first: float  # the first correction, against the solution's size
     contraction: float  # the second over the first
     noise: float  # the last, if rounding kept it from getting smaller
-    signs: int  # of the divisors
+    signs: Any  # of the divisors
 
 
 @routine
@@ -289,7 +289,7 @@ def _corrections(
     if not _rates(task, mesh, stages, slope, rates, signs):
         return out, -1
     for sign in signs:
-        code = (2 * code + (sign < 0)) % 1_000_003
+        code = (2 * code + int(sign < 0)) % 1_000_003
     end_widths[0] = 1.0 if task.has_centre else _end_widths(chains, rates, np.int64(0))
     end_widths[1] = _end_widths(chains, rates, pieces * STAGES - 1)
     inner, blocks = np.empty((pieces, count, count + states + 2)), np.empty((pieces + 1, 2 * states, 3 * states + 2))
@@ -378,7 +378,8 @@ def newton(
         first, contraction = size if iteration == 1 else first, rate if iteration == 2 else contraction
         add(unknowns, 0.5 if most > MOST_STRICT and rate > 0.9 and size > 0.3 else 1.0, change)
         is_next_small = iteration > 1 and size * size < 0.1 * tolerance and size * rate < 10 * tolerance
-        if rough < 10 * RESOLVED and (size < tolerance or is_next_small or (rate > 0.5 and size < _MOST_NOISE)):
-            return Report(iteration, first, contraction, size * (rate > 0.5), signs), slope
+        is_noise = iteration == most and size < _MOST_NOISE
+        if rough < 10 * RESOLVED and (size < tolerance or is_next_small or is_noise):
+            return Report(iteration, first, contraction, size * is_noise, signs), slope
         previous = progress
     return Report(np.int64(0), first, contraction, 0.0, np.int64(0)), slope

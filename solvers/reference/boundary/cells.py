@@ -36,12 +36,22 @@ def _tiles(batch: Batch) -> list[tuple[Ints, Ints, Ints]]:
     ranks = [np.unique(own, return_inverse=True)[1] for own in varied[:2]]
     up, across = sorted([*ranks, np.zeros(batch.size, int), np.zeros(batch.size, int)][:2], key=np.max)
     labels, found = up // TILE[0] * batch.size + across // TILE[1], list[tuple[Ints, Ints, Ints]]()
+    places = {(up[case], across[case]): case for case in np.flatnonzero(across % TILE[1] == 0)}
     order = np.lexsort((np.where(up % 2, -across, across), up, labels))
     for cases in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
         rows, columns = up[cases], across[cases]
         is_straight = np.append([0, 0], (np.diff(rows, 2) == 0) & (np.diff(columns, 2) == 0))[: len(cases)]
         corners = np.unique([np.argmax(a * rows + b * columns) for a in (-1, 1) for b in (-1, 1)])
-        found.append((cases, is_straight.astype(np.int64), cases[corners]))
+        # Those on the right stand next to the following tile's, which serve for both.
+        beside = [places.get((rows[each], columns[each] + 1)) for each in corners if columns[each] == columns.max()]
+        own = [
+            cases[each]
+            for each in corners
+            if columns[each] < columns.max() or None in beside or not columns.max() % TILE[1]
+        ]
+        found.append(
+            (cases, is_straight.astype(np.int64), np.array([*own, *(each for each in beside if each is not None)]))
+        )
     return found
 
 
@@ -119,7 +129,7 @@ class _Cells:
             done += max(solved, 1)
         for case in () if is_plain else cases.tolist():
             self.solve_alone(case)
-        self._searched.clear()
+        self._searched = {case: self._searched[case] for case in checked if case in self._searched}
 
 
 @np.errstate(all="ignore")

@@ -43,8 +43,8 @@ def _narrowed(search: Search, found: Solution, rounding: float) -> Solution | No
     levels, pace = [math.log(rounding), 0.0], Pace(TOLERANCE, 2.5, 0, 1e-14)
     for point, event in search.path(search.varying(ROUNDING, 1.0, found), start, levels, -1, pace):
         if event == LEVEL and point.position < start.position:
-            return search.settle(_with_rounding(search, point, rounding).at_position(0.0), TOLERANCE)[0]
-    # Where the layer has become too faint to follow.
+            found = point.at_position(0.0)
+    # Also where the layer has become too faint to follow.
     return search.settle(_with_rounding(search, found, rounding), TOLERANCE, PATIENT)[0]
 
 
