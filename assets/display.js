@@ -147,16 +147,19 @@ atlas.display = (() => {
       return place;
     },
 
+    // A view's later steps have panels of their own, and share the first one's tab.
     tab(key) {
-      if (byId(`panel-${key}`).classList.contains("open")) return;
+      const panel = byId(`panel-${key}`);
+      if (panel.classList.contains("open")) return;
+      const own = byId(panel.getAttribute("aria-labelledby"));
+      const wasOnStep = document.activeElement.closest(".steps");
+      for (const each of document.querySelectorAll("[role=tabpanel]")) each.classList.toggle("open", each === panel);
       for (const button of document.querySelectorAll("[role=tab]")) {
-        const open = button.dataset.tab === key;
-        button.setAttribute("aria-selected", String(open));
-        button.tabIndex = open ? 0 : -1;
-        byId(`panel-${button.dataset.tab}`).classList.toggle("open", open);
+        button.setAttribute("aria-selected", String(button === own));
+        button.tabIndex = button === own ? 0 : -1;
       }
-      const button = byId(`tab-${key}`);
-      button.parentElement.scrollLeft = button.offsetLeft - 60;
+      own.parentElement.scrollLeft = own.offsetLeft - 60;
+      if (wasOnStep) panel.querySelector(".steps [aria-current=true]")?.focus();
     },
 
     // The view that holds the element with this id.

@@ -32,15 +32,21 @@ atlas.exports = (() => {
     return [
       equations !== undefined && "It holds the last model that could be read, and not your text with its mistake.",
       Object.keys(others).length && "It holds the values that the figures use, and not those that were refused.",
+      atlas.data.held && "Your table is too large to travel in it. Send the file from Save with view instead.",
       local &&
         `It points to this computer, so it opens elsewhere only for someone who runs Reactor Atlas on port ${location.port || 80}. Export a figure to show others.`,
     ].filter(Boolean);
   }
 
+  function withTable(link) {
+    const table = /[?&]data\.table=held\./.test(link) && atlas.data.held;
+    return table ? new URLSearchParams({ "data.table": table }) : undefined;
+  }
+
   // A plain link would save an error message under the figure's name, and would not wait its turn.
-  async function fetched(link) {
+  async function fetched(link, body = withTable(link)) {
     for (let attempt = 0; ; attempt++) {
-      const response = await atlas.fetch(link).catch((error) => {
+      const response = await atlas.fetch(link, body && { method: "POST", body }).catch((error) => {
         throw error instanceof atlas.SignedOut ? error : new Error("The server is not answering.");
       });
       if (response.ok) return response;
@@ -110,6 +116,7 @@ atlas.exports = (() => {
   });
 
   return {
+    fetched,
     copyLink: () => copyText(atlas.view.link, "link"),
     copyCaption: () => caption && copyText(caption.text, "caption", caption.html),
 

@@ -3,16 +3,23 @@ window.atlas ??= {};
 
 atlas.looks = (() => {
   const [ZOOM, HIDE] = ["view.zoom", "view.hide"];
-  const MAP_RANGES = ["map_x_range", "map_y_range"];
+  const MAP_RANGES = { map: ["map_x_range", "map_y_range"], misfit: ["fit.x.range", "fit.y.range"] };
   // These change what a figure's axes or curves stand for.
-  const REDRAWN = { branch: "bifurcation", family: "family", "tol.kind": "error" };
+  const REDRAWN = {
+    branch: "bifurcation",
+    family: "family",
+    "branch.parameter": "branches",
+    "branch.number": "branches",
+    "tol.kind": "error",
+  };
   const earlier = []; // the map's ranges before and after each zoom
 
   const entries = (key) => atlas.view.textOf(key).split(",").filter(Boolean);
   const without = (key, start) => entries(key).filter((entry) => !entry.startsWith(start));
-  const ranges = () => MAP_RANGES.map((key) => atlas.view.accepted[key]);
+  const ranges = (figure) => MAP_RANGES[figure].map((key) => atlas.view.accepted[key]);
   const change = (changes) => atlas.view.set(changes, { newEntry: true });
-  const setRanges = (texts) => change(Object.fromEntries(MAP_RANGES.map((key, side) => [key, texts[side]])));
+  const setRanges = (figure, texts) =>
+    change(Object.fromEntries(MAP_RANGES[figure].map((key, side) => [key, texts[side]])));
 
   // To a hundredth of the range, so that the link stays short.
   function rounded(ends, log) {
@@ -35,8 +42,8 @@ atlas.looks = (() => {
     },
 
     // The outer cells reach past their values, which may be the last valid ones.
-    zoomMap(cells, axes) {
-      const before = ranges();
+    zoomMap(figure, cells, axes) {
+      const before = ranges(figure);
       const after = ["x", "y"].map((name, side) => {
         const axis = axes.find((each) => each.name === name);
         if (!axis) return before[side];
@@ -48,14 +55,14 @@ atlas.looks = (() => {
         return low < high ? `${numberText(low)},${numberText(high)}` : before[side];
       });
       earlier.push({ before, after });
-      setRanges(after);
+      setRanges(figure, after);
     },
 
     zoomOut(figure) {
-      if (figure !== "map") return change({ [ZOOM]: without(ZOOM, `${figure}:`).join(",") });
+      if (!MAP_RANGES[figure]) return change({ [ZOOM]: without(ZOOM, `${figure}:`).join(",") });
       const numbers = (texts) => texts.map((text) => text.split(",").map(Number)).join();
-      const last = earlier.findLastIndex(({ after }) => numbers(after) === numbers(ranges()));
-      setRanges(last < 0 ? ["", ""] : earlier.splice(last)[0].before);
+      const last = earlier.findLastIndex(({ after }) => numbers(after) === numbers(ranges(figure)));
+      setRanges(figure, last < 0 ? ["", ""] : earlier.splice(last)[0].before);
     },
 
     toggle(figure, tag) {
@@ -72,7 +79,7 @@ atlas.looks = (() => {
 
     showButtons() {
       const zoomed = entries(ZOOM).map((entry) => entry.split(":")[0]);
-      if (ranges().some(Boolean)) zoomed.push("map");
+      zoomed.push(...Object.keys(MAP_RANGES).filter((figure) => ranges(figure).some(Boolean)));
       for (const button of document.querySelectorAll("[data-action=unzoom], [data-action=unpin]")) {
         const { key } = button.dataset;
         const hidden = key ? !atlas.view.accepted[key] : !zoomed.includes(button.closest("figure").dataset.figure);

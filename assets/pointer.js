@@ -81,7 +81,7 @@ atlas.pointer = (() => {
         };
       });
       if (!axes.length) return;
-      if (ranges) atlas.looks.zoomMap(cells, axes);
+      if (ranges) atlas.looks.zoomMap(figure, cells, axes);
       else atlas.looks.zoom(figure, axes);
     });
     plot.on("plotly_doubleclick", () => plot.layout.meta.click || atlas.looks.zoomOut(figure));

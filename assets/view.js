@@ -153,7 +153,8 @@ atlas.view = (() => {
       const figure = anchor.hash.slice(1);
       const home = atlas.display.tabOf(figure);
       if (home) pairs.set("tab", home);
-      const kept = anchor.classList.contains("reset") ? ["equations"] : pairs.has("equations") ? [] : spec.pins;
+      const kept = anchor.classList.contains("reset") ? ["equations"] : pairs.has("equations") ? [] : [...spec.pins];
+      if (!(pairs.has("equations") || pairs.has("data.table")) && accepted["data.table"]) kept.push(...atlas.data.keys);
       for (const key of kept) if (accepted[key] && !pairs.has(key)) pairs.set(key, accepted[key]);
       this.follow(pairs.toString(), { newEntry: true, show: figure });
     },
@@ -218,6 +219,7 @@ atlas.view = (() => {
         !addressTimer &&
         atlas.figures.idle &&
         atlas.display.idle &&
+        atlas.data.idle &&
         Object.values(channels).every((each) => each.idle)
       );
     },
@@ -225,6 +227,8 @@ atlas.view = (() => {
     get link() {
       return location.origin + address();
     },
+
+    bareLink: (name) => `${atlas.root()}api/${spec.page}/${name}`,
 
     fileLink: (name, more = "") => `${atlas.root()}api/${spec.page}/${name}?${[query, more].filter(Boolean).join("&")}`,
 

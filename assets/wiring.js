@@ -48,6 +48,8 @@ window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
     methods: ({ dataset }) => atlas.display.explainMethods(dataset.method),
     "read-all": (button) => atlas.display.toggleAnswer(button),
     "open-file": () => atlas.editor.openFile(),
+    "open-table": () => atlas.data.openFile(),
+    "clear-table": () => atlas.data.clear(),
     syntax: () => atlas.editor.toggleSyntax(),
     larger: (button) => atlas.editor.toggleSize(button),
     print() {
@@ -65,7 +67,7 @@ window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
   };
 
   addEventListener("click", (event) => {
-    const target = event.target.closest?.("[data-action], [role=tab], .workbench a");
+    const target = event.target.closest?.("[data-action], [data-tab], .workbench a");
     for (const fold of document.querySelectorAll(".chart details[open]")) fold.open = fold.contains(event.target);
     if (event.target.matches?.("dialog")) return event.target.close();
     if (event.target.closest?.(".editor .problem")) return atlas.editor.goToMistake();

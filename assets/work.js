@@ -47,6 +47,7 @@ atlas.work = (() => {
       ...Object.entries(reply.figures ?? {}).map(([figure, content]) => atlas.figures.show(figure, content)),
       ...Object.entries(reply.blocks ?? {}).map(([block, text]) => atlas.display.block(block, text)),
     ];
+    if (reply.sheet) atlas.data.show(reply.sheet);
     for (const part of parts) atlas.freshness.delivered(part, query);
     atlas.freshness.update();
   }
@@ -58,6 +59,7 @@ atlas.work = (() => {
 
   function actionReply(reply, request) {
     show("action", reply, request.query);
+    if (reply.unfinished) return;
     // Values that were moved meanwhile are not overwritten with an answer to the old ones.
     const current = reply.link !== undefined && request.query === atlas.view.query;
     document.getElementById(`outcome-${request.name}`).textContent = reply.busy ?? (current ? reply.outcome : "");
@@ -77,12 +79,16 @@ atlas.work = (() => {
     start(given) {
       spec = given;
       const usual = () => ({ page: spec.page, query: atlas.view.query });
+      const withTable = () => ({
+        ...usual(),
+        table: /^(data|fit)/.test(atlas.view.accepted.tab) ? atlas.data.held : "",
+      });
       const plain = (name) => new atlas.Channel(name, usual, (reply, request) => show(name, reply, request.query));
       Object.assign(atlas.channels, {
         map: plain("map"),
         report: plain("report"),
-        tab: new atlas.Channel("tab", usual, tabReply),
-        action: new atlas.Channel("action", () => ({ ...usual(), name: action }), actionReply),
+        tab: new atlas.Channel("tab", withTable, tabReply),
+        action: new atlas.Channel("action", () => ({ ...withTable(), name: action }), actionReply),
       });
       const sight = (entries) => {
         mapInSight = entries.at(-1).isIntersecting;

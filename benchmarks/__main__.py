@@ -6,7 +6,7 @@ import sys
 
 from benchmarks.report import show
 
-PARTS = ("maps", "stiff", "boundary", "memo", "sliders", "cycle", "load")
+PARTS = ("maps", "stiff", "boundary", "fit", "memo", "sliders", "cycle", "load")
 
 # One core means one core, for us and for the peers.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"

@@ -63,7 +63,7 @@ def _map() -> Figure:
         return seconds * len(_SATURATIONS) / len(rows), max(gaps)
 
     tolerance = next(
-        each for each in (1e-5, 1e-6, 1e-7, 3e-8, 1e-8, 1e-9) if loop(each, _SATURATIONS[::50])[1] < _ACCURACY
+        each for each in (1e-7, 1e-8, 3e-9, 1e-9, 5e-10, 3e-10, 1e-10) if loop(each, _SATURATIONS[::50])[1] < _ACCURACY
     )
     theirs, gap = loop(tolerance, _SATURATIONS[::10])
     solve = partial(solvers.error_map, "model", "phi", "a", equations=SPHERE)

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 from solvers.model.parameters import Choice, Parameter, refusal
 
 MAX_REQUEST_BYTES = 1_000_000
+MAX_TABLE_REQUEST_BYTES = 20_000_000
 MAX_LINK_LENGTH = 48_000
 MAX_MAP_SIZE = 201
 

@@ -7,6 +7,7 @@
 Only the names below are public. The submodules may change between releases.
 """
 
+from solvers.analysis.fitting.fit import Fit
 from solvers.analysis.result import Result
 from solvers.analysis.steady import SteadyState
 from solvers.api import (
@@ -16,23 +17,30 @@ from solvers.api import (
     cycle_map,
     cyclic_state,
     error_map,
+    fit,
+    read_table,
     solve,
     steady_states,
 )
 from solvers.model.parameters import InputError
 from solvers.reference.cycle.cyclic import Cycle
+from solvers.tables.table import Table
 
 __all__ = [
     "Cycle",
     "CycleMap",
     "ErrorMap",
+    "Fit",
     "InputError",
     "Result",
     "SteadyState",
+    "Table",
     "coefficients",
     "cycle_map",
     "cyclic_state",
     "error_map",
+    "fit",
+    "read_table",
     "solve",
     "steady_states",
 ]

@@ -1,15 +1,22 @@
 """The functions for notebooks and scripts. Their names and arguments are stable."""
 
-from collections.abc import Callable, Mapping, Sequence
+import os
+from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import Executor
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.analysis.comparison import Comparison
+from solvers.analysis.fitting.fit import Fit, Fitting
+from solvers.analysis.fitting.misfit import BOUNDS, FREE, WEIGHTS, Bounds
+from solvers.analysis.fitting.observations import observations_of
+from solvers.analysis.fitting.roles import adjustable, measurable
 from solvers.analysis.measures import MEASURE, TOLERANCE, TOLERANCE_KIND, Tolerance
 from solvers.analysis.result import Result, checked_points, result_of
 from solvers.analysis.series import series_coefficients
@@ -19,13 +26,16 @@ from solvers.maps import sweep
 from solvers.maps.cycle_cells import QUANTITY, CycleCells
 from solvers.maps.error_cells import ErrorCells
 from solvers.maps.grid import Grid, grid_axis
-from solvers.model.parameters import Choice, Parameter, refusal
+from solvers.model.parameters import Choice, Parameter, quoted, refusal
 from solvers.reactors.case import Case
 from solvers.reactors.catalogue import reactor_named
 from solvers.reactors.reactor import Reactor
 from solvers.reference.cycle.cyclic import Cycle, remembered, solved
 from solvers.support.arrays import Flags, Floats
 from solvers.support.memo import CASES
+from solvers.tables.cells import CLOCK, DECIMAL
+from solvers.tables.sources import MAX_BYTES, check_size, text_of, unreadable
+from solvers.tables.table import Table, table_in, table_of_arrays
 
 MAP_SIZE = Parameter("n", "n", "cells along each side", default=101, valid=(2, 4001), slider=(2, 201), integer=True)
 Values = Mapping[str, object]
@@ -162,6 +172,79 @@ def error_map(
         done.has_several,
     )
     return ErrorMap(grid.x.values, grid.y.values, *(each.reshape(job.grid.shape) for each in fields))
+
+
+def _table(
+    data: Any, known: Collection[str] = (), sheet: str = "", decimal: str = "auto", clock: str = "auto"
+) -> Table:
+    if isinstance(data, Table):
+        return data
+    if hasattr(data, "keys") or hasattr(data, "columns"):
+        return table_of_arrays(data, known)
+    if isinstance(data, os.PathLike) or (isinstance(data, str) and not {"\n", "\r"} & set(data)):
+        try:
+            check_size(Path(data).stat().st_size)
+            data = Path(data).read_bytes()
+        except OSError as error:
+            raise unreadable(f"Cannot read {quoted(data)}: {error.strerror}.") from None
+    data = data.read(MAX_BYTES + 1) if hasattr(data, "read") else data
+    if not isinstance(data, str | bytes):
+        raise unreadable("A table must be text, bytes, a path, an open file, a mapping of arrays or a data frame.")
+    return table_in(text_of(data), sheet, DECIMAL.parse(decimal), CLOCK.parse(clock), known)
+
+
+def read_table(source: Any, /, *, sheet: str | int = "", decimal: str = "auto", clock: str = "auto") -> Table:
+    """Read a table from a path, an open file, bytes, or text of more than one line. It may be an xlsx workbook.
+
+        table = read_table("t;A\\n0;1\\n0,5;0,78")
+        table["A"], table.warnings
+
+    What has two readings raises InputError with a question. `decimal` ("point" or "comma") then settles 1,250, and
+    `clock` ("m:s" or "h:m") settles 1:30. `sheet` is a name, or a number from 1.
+    """
+    return _table(source, (), str(sheet), decimal, clock)
+
+
+def fit(
+    reactor: str,
+    parameters: Values | None = None,
+    /,
+    *,
+    data: Any,
+    free: str | Sequence[str],
+    weights: str = "none",
+    bounds: Bounds | None = None,
+    columns: str | Sequence[str] = (),
+    methods: str | Sequence[str] | None = None,
+    intervals: bool = True,
+    **values: object,
+) -> Fit:
+    """Fit the `free` parameters to `data`, starting from their given values and from seeded others.
+
+        fit("model", equations="A -> B ; k\\nA(0) = 1\\nk = 1", data={"t": [1, 2, 4], "A": [0.6, 0.4, 0.1]}, free="k")
+
+    `data` is whatever `read_table` takes or gives, a mapping of arrays, or a data frame. `columns` gives each column's
+    role, in place of those that its header suggests. `weights` is "none", "relative" or "column". The fit is repeated
+    with each of the `methods` to state its bias. Without `intervals` there is no profile, and no search for rivals.
+    """
+    case = case_of(reactor, parameters, values)
+    _one_method(case, None)
+    own, roles = adjustable(case.reactor), columns.split(",") if isinstance(columns, str) else columns
+    choice = Choice(FREE, "", dict.fromkeys(own, ""))
+    keys = {each.symbol: key for key, each in own.items()}
+    names = free.replace(",", " ").split() if isinstance(free, str) else free
+    return Fitting(
+        case,
+        observations_of(_table(data, measurable(case.reactor)), case, roles),
+        tuple(dict.fromkeys(choice.parse(name if name in own else keys.get(name, name)) for name in names)),
+        WEIGHTS.parse(weights),
+        {
+            replace(choice, key=BOUNDS).parse(key): (float(low), float(high))
+            for key, (low, high) in (bounds or {}).items()
+        },
+        method_keys(case.reactor, methods),
+        intervals,
+    ).run()
 
 
 def coefficients(

@@ -20,7 +20,7 @@ atlas.fetch = async (address, options = {}) => {
 // 50 ms to every step of a drag, and it does not say when a request has failed.
 atlas.post = async (channel, value, signal) => {
   const [input, output] = [`${channel}-request`, `${channel}-reply`];
-  const response = await atlas.fetch(`${atlas.root()}_dash-update-component`, {
+  const response = await atlas.fetch(`${atlas.root()}_dash-update-component${value.table ? "?table" : ""}`, {
     method: "POST",
     headers: { "Content-Type": "application/json" },
     signal,

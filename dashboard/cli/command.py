@@ -61,6 +61,18 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("-n", "--resolution", metavar="N", help="cells along each side of a map, up to 4001")
     export.add_argument("--scheduler", metavar="ADDRESS", help="compute a map on this Dask cluster")
     export.add_argument("-q", "--quiet", action="store_true", help="show no progress bar")
+    export.add_argument("--data", type=Path, metavar="FILE", help="a table, in place of any that the link holds")
+    fit = commands.add_parser(
+        "fit",
+        help="fit a link's parameters to a table",
+        description="Fit parameters to a table, starting from the link's values. No server is needed.",
+    )
+    fit.add_argument("link", help="a link from the dashboard, in quotes; or a view that was saved with its table")
+    fit.add_argument("--data", type=Path, metavar="FILE", help="CSV, text or xlsx (default: the link's table)")
+    fit.add_argument("--free", metavar="k1,k2", help="the parameters to fit (default: the link's)")
+    fit.add_argument("--weights", help="none, relative or column (default: the link's)")
+    fit.add_argument("-o", "--output", type=Path, metavar="FILE", help="also write .json, .csv, .tex, or a figure")
+    fit.add_argument("--json", action="store_true", help="print JSON in place of a table")
     return parser
 
 
@@ -71,6 +83,10 @@ def _run(options: argparse.Namespace) -> None:
         # Leave through the same clean-up as Ctrl+C.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         return export(options)
+    if options.command == "fit":
+        from dashboard.cli.fit import fit
+
+        return fit(options)
     from dashboard.cli.serve import serve
     from dashboard.settings import Settings, whole_number
 
@@ -93,7 +109,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"reactor-atlas: {error}", file=sys.stderr)
         return 2
     except OSError as error:
-        subject = f"Cannot write {options.output}: " if options.command == "export" else ""
+        subject = f"Cannot write {options.output}: " if getattr(options, "output", None) else ""
         print(f"reactor-atlas: {subject}{error.strerror or error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:

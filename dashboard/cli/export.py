@@ -3,8 +3,8 @@
 import argparse
 import os
 import sys
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from dashboard.cli.executors import executor_for
 from dashboard.exports.files import FIGURE_FILES, exported, request_fields
+from dashboard.links.data import TABLE, with_table
 from dashboard.links.query import TRAILING, pairs_of
 from dashboard.links.reading import read_pairs
 from dashboard.links.view import View
@@ -21,6 +22,7 @@ from dashboard.pages.page import Page
 from dashboard.results.study import Study
 from solvers.api import MAP_SIZE
 from solvers.model.parameters import InputError, quoted, refusal
+from solvers.tables.sources import check_size, saved_view
 
 
 def _parts(link: str) -> tuple[Page, str, str, str]:
@@ -38,7 +40,7 @@ def _parts(link: str) -> tuple[Page, str, str, str]:
     return PAGES[steps[-1]], name, query, "".join(root.split())
 
 
-def _file_name(page: Page, what: str | None, kind: str) -> tuple[str, str | None]:
+def file_name(page: Page, what: str | None, kind: str) -> tuple[str, str | None]:
     """(the file's name in the API, the figure that it shows)"""
     if what is not None and f"{what}.{kind}" in page.files:
         return f"{what}.{kind}", None
@@ -55,35 +57,62 @@ def _file_name(page: Page, what: str | None, kind: str) -> tuple[str, str | None
     raise refusal("--output", f"*.{kind}", "is not a kind of file that we write", ", ".join(f".{k}" for k in kinds))
 
 
-def _view(page: Page, query: str, options: argparse.Namespace, figure: str | None) -> View:
-    pairs = pairs_of(query)
-    given = {"figure": figure, "size": options.size, "map_n": options.resolution}
-    pairs = [pair for pair in pairs if not given.get(pair[0])]
+def _read(path: Path) -> bytes:
+    try:
+        check_size(path.stat().st_size)
+        return path.read_bytes() or b"\n"
+    except OSError as error:
+        raise InputError("--data", f"Cannot read {quoted(path)}: {error.strerror}.") from None
+
+
+def opened(link: str, data: Path | None) -> tuple[Page, str, str, str, str | bytes]:
+    """As `_parts`, and the table. The link may be the name of a saved view."""
+    if link.lower().endswith(".json") and os.path.isfile(link):
+        if not (saved := saved_view(_read(Path(link)).decode(errors="replace"))):
+            raise refusal("link", link, "is not a saved view", "a link, or a file from Save with view")
+        return *_parts(f"/{saved['link']}"), _read(data) if data else saved["table"]
+    return *_parts(link), _read(data) if data else ""
+
+
+def view_of(page: Page, query: str, given: Mapping[str, str | None], table: str | bytes) -> View:
+    """What is `given` overrides the link."""
+    pairs = [pair for pair in pairs_of(query) if not given.get(pair[0])]
     overrides = [(key, value) for key, value in given.items() if value]
     # Here a map may be far larger than on a page.
     usual = next(each for each in page.options_for(page.reactor_for(None)) if each.key == "map_n")
     larger = replace(MAP_SIZE, key=usual.key, default=usual.default)
-    reading = read_pairs(page.schema, [*overrides, *pairs], extra=[*request_fields(page.downloads), larger])
-    return reading.strict()
+    view = read_pairs(page.schema, [*overrides, *pairs], extra=[*request_fields(page.downloads), larger]).strict()
+    if table and TABLE not in view.fields:
+        raise InputError("--data", f"/{page.key} takes no table.")
+    return with_table(view, table)
 
 
-def export(options: argparse.Namespace) -> None:
-    target: Path = options.output
-    page, api_name, query, root = _parts(options.link)
-    named = any(key == "figure" for key, _ in pairs_of(query))
-    kind = target.suffix.lstrip(".").lower()
-    what = options.what or (api_name.split(".")[0] if api_name in page.files else None)
-    name, figure = (
-        (f"figure.{kind}", None) if named and not what and kind in ("csv", "json") else _file_name(page, what, kind)
-    )
-    view = _view(page, query, options, figure)
+@contextmanager
+def writing(target: Path) -> Iterator[Path]:
+    """A file beside the target, which takes its place once it is whole."""
     if target.is_dir() or not target.parent.is_dir():
         problem = "is a folder" if target.is_dir() else "is in a folder that does not exist"
         raise InputError("--output", f"The output {quoted(target)} {problem}.")
     partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
-    with ExitStack() as stack:
-        stack.callback(partial.unlink, missing_ok=True)
+    try:
         partial.touch()  # before the work, so that an unwritable folder is reported at once
+        yield partial
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def export(options: argparse.Namespace) -> None:
+    target: Path = options.output
+    page, api_name, query, root, table = opened(options.link, options.data)
+    named = any(key == "figure" for key, _ in pairs_of(query))
+    kind = target.suffix.lstrip(".").lower()
+    what = options.what or (api_name.split(".")[0] if api_name in page.files else None)
+    name, figure = (
+        (f"figure.{kind}", None) if named and not what and kind in ("csv", "json") else file_name(page, what, kind)
+    )
+    view = view_of(page, query, {"figure": figure, "size": options.size, "map_n": options.resolution}, table)
+    with writing(target) as partial, ExitStack() as stack:
 
         def progress(total: int) -> Callable[[int], object]:
             bar = tqdm(total=total, unit=" cells", delay=0.3, disable=options.quiet, file=sys.stderr)
@@ -93,4 +122,3 @@ def export(options: argparse.Namespace) -> None:
         partial.write_bytes(
             exported(page.downloads, Study(view, root + view.address, executor=executor, report=progress), name).content
         )
-        partial.replace(target)

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -41,10 +42,20 @@ def as_json(data: Any) -> bytes:
     return json.dumps(_strict(data), allow_nan=False, ensure_ascii=False).encode()
 
 
+def _as_text(cell: Any) -> Any:
+    """A spreadsheet would run a header such as =A1 as a formula."""
+    is_risky = isinstance(cell, str) and re.match(r"\s*[=+@-]", cell) and not re.fullmatch(r"-[\d.]+", cell)
+    return f"'{cell}" if is_risky else cell
+
+
 def as_csv(columns: Columns) -> bytes:
     """One header row and nothing else but data. A number that is not finite is an empty cell."""
     file = io.StringIO()
-    csv.writer(file).writerows([list(columns), *zip(*map(_strict, columns.values()), strict=True)])
+    cells = (
+        _strict(own) if isinstance(own, np.ndarray) and own.dtype.kind == "f" else map(_as_text, _strict(own))
+        for own in columns.values()
+    )
+    csv.writer(file).writerows([map(_as_text, columns), *zip(*cells, strict=True)])
     text = file.getvalue()
     # Without the byte-order mark, Excel misreads a Greek name.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")

@@ -9,9 +9,11 @@ from solvers.model.parameters import Parameter
 from solvers.support.number_text import latex_number
 
 
-def _parameters(study: Study) -> str:
+def _parameters(study: Study, without: Sequence[str]) -> str:
     case, parts = study.view.case, []
     for key, field in case.reactor.fields.items():
+        if key in without:
+            continue
         if isinstance(field, Parameter) and (key != "stages" or case[key]):
             parts.append(f"${as_latex(field.symbol)} = {latex_number(case[key], 15)}$")
         elif key in case.departures:
@@ -19,9 +21,10 @@ def _parameters(study: Study) -> str:
     return ", ".join(parts)
 
 
-def _document(study: Study, subject: str, body: str) -> str:
+def document(study: Study, subject: str, body: str, without: Sequence[str] = ()) -> str:
     paper = study.view.reactor.paper
     source = f" after {paper.cited}" if paper else ""
+    heading = latex_text(f"{study.view.reactor.name}{source}: {subject}")
     return "\n".join(
         [
             f"% {study.link}",
@@ -31,7 +34,7 @@ def _document(study: Study, subject: str, body: str) -> str:
             r"\allowdisplaybreaks",
             r"\begin{document}",
             "% Copy from here.",
-            rf"\noindent {latex_text(f'{study.view.reactor.name}{source}: {subject}')} for {_parameters(study)}.",
+            rf"\noindent {heading} for {_parameters(study, without)}.",
             body,
             "% Copy to here.",
             "\\end{document}\n",
@@ -41,8 +44,8 @@ def _document(study: Study, subject: str, body: str) -> str:
 
 def table_document(study: Study, tables: Sequence[Table]) -> str:
     blocks = (f"\\begin{{center}}\\small\n{table_as_latex(table)}\n\\end{{center}}" for table in tables)
-    return _document(study, "values", "\n".join(blocks))
+    return document(study, "values", "\n".join(blocks))
 
 
 def series_document(study: Study, name: str, lines: Sequence[str]) -> str:
-    return _document(study, f"the {name} series", "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}")
+    return document(study, f"the {name} series", "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}")

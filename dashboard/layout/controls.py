@@ -81,6 +81,7 @@ def control(field: Field, reading: Reading) -> Component:
         parts = [html.Label(field.meaning, htmlFor=dom_id(key)), dbc.Select(options, **box | {"value": view[key]})]
     else:
         hint = ("low,high" if field.most == 2 else "automatic, or a list") if isinstance(field, Numbers) else ""
+        hint = getattr(field, "hint", hint)
         parts = [html.Label(label_of(field), htmlFor=dom_id(key)), dbc.Input(**typed, placeholder=hint)]
     kind = "control with-slider" if len(parts) == 3 else "control"
     return html.Div([*parts, problem_line()], className=kind, **data(key=key))

@@ -6,7 +6,7 @@ from dash import html
 
 from dashboard.figures.figure import Figure
 from dashboard.layout.parts import Component, aria, button, data
-from dashboard.pages.page import COMPARE, Action, Controls, Page, Tab, Text
+from dashboard.pages.page import COMPARE, Action, Controls, Files, Page, Sheet, Tab, Text
 from solvers.reactors.reactor import Reactor
 
 _MAP_HINT = "Click a cell, or drag a box to zoom."
@@ -62,6 +62,10 @@ def _figure(figure: Figure, channel: str, slots: Slots) -> Component:
     )
 
 
+def _files(labels: Mapping[str, str]) -> list[Component]:
+    return [html.A(label, className="chip", **data(file=name)) for name, label in labels.items()]
+
+
 def _bar(item: Controls | Action, slots: Slots) -> Component:
     if isinstance(item, Controls):
         play = [button("Play", "play", "solid", **data(key=item.play))] if item.play else []
@@ -70,32 +74,66 @@ def _bar(item: Controls | Action, slots: Slots) -> Component:
     return html.Div([button(item.label, "run", "solid", **data(name=item.name)), outcome], className="bar")
 
 
+def _sheet() -> Component:
+    """assets/data.js fills it in."""
+    head = [
+        html.Label("Your table", htmlFor="table-text"),
+        button("Open…", "open-table", title="Open a CSV, text or xlsx file, or a saved view"),
+        html.A("Save with view", className="quiet", title="One file that Open… takes again", **data(file="view.json")),
+        button("Clear", "clear-table"),
+    ]
+    parts = [html.Div(head, className="bar"), html.Div(id="table-box"), html.Div(id="table-notes", role="status")]
+    read = html.Div(id="table-read", tabIndex=0, role="group", **aria(label="The table as read"))
+    return html.Div([*parts, read], className="sheet table-sheet")
+
+
+def _steps(page: Page, tab: Tab, slots: Slots) -> Component:
+    """With the step's own buttons and files."""
+    steps = [
+        html.Button(
+            each.label, type="button", className="chip", **data(tab=each.key), **aria(current=str(each is tab).lower())
+        )
+        for each in page.tabs
+        if each.within == tab.within
+    ]
+    more = [_bar(item, slots) for item in tab.items if isinstance(item, Action)]
+    more += [link for item in tab.items if isinstance(item, Files) for link in _files(item.labels)]
+    return html.Div(
+        [html.Div(steps, className="bar steps", role="group", **aria(label="Steps")), *more], className="bar"
+    )
+
+
 def _panel(page: Page, tab: Tab, slots: Slots) -> Component:
-    parts = [_bar(item, slots) for item in tab.items if isinstance(item, Controls | Action)]
+    parts = [_steps(page, tab, slots)] if tab.within else []
+    parts += [
+        _bar(item, slots) for item in tab.items if isinstance(item, Controls if tab.within else Controls | Action)
+    ]
     if tab.key == "numbers":
-        links = [
-            html.A(label, className="chip", **data(file=n)) for n, label in _FILE_LABELS.items() if n in page.files
-        ]
-        parts.append(html.Div(links, className="bar"))
+        parts.append(
+            html.Div(_files({n: label for n, label in _FILE_LABELS.items() if n in page.files}), className="bar")
+        )
     figures = [
         _figure(item, "tab" if tab.key != COMPARE else "map" if item is page.map else "main", slots)
         for item in tab.items
         if isinstance(item, Figure)
     ]
-    if figures:
-        parts.append(html.Div(figures, className=f"stage of-{len(figures)}"))
-    parts += [
+    stage = [html.Div(figures, className=f"stage of-{len(figures)}")] if figures else []
+    texts = [
         html.Div(html.Div(id=f"text-{item.name}"), className="sheet prose stale", tabIndex=0, **data(channel="tab"))
-        for item in tab.items
         if isinstance(item, Text)
+        else _sheet()
+        for item in tab.items
+        if isinstance(item, Text | Sheet)
     ]
-    return html.Div(parts, id=f"panel-{tab.key}", role="tabpanel", **aria(labelledby=f"tab-{tab.key}"))
+    parts += [html.Div([*texts, *stage], className="beside")] if tab.within and texts else [*stage, *texts]
+    labelled = aria(labelledby=f"tab-{tab.within[0] if tab.within else tab.key}")
+    return html.Div(parts, id=f"panel-{tab.key}", role="tabpanel", **labelled)
 
 
 def tab_strip(page: Page, reactor: Reactor) -> Component:
     buttons = [
         html.Button(
-            tab.label,
+            tab.within[1] if tab.within else tab.label,
             id=f"tab-{tab.key}",
             type="button",
             role="tab",
@@ -104,6 +142,7 @@ def tab_strip(page: Page, reactor: Reactor) -> Component:
             **data(tab=tab.key),
         )
         for tab in page.tabs
+        if not tab.within or tab.within[0] == tab.key
     ]
     return html.Div(buttons, role="tablist", **aria(label="Views"))
 

@@ -20,6 +20,8 @@ _DEPENDENTS = {
     "family": ["family_values"],
     "branch": ["branch_range"],
     "branch.parameter": ["branch.range"],
+    "fit.x": ["fit.x.range"],
+    "fit.y": ["fit.y.range"],
 }
 
 

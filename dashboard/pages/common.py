@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.exports import citation, data, latex, script
+from dashboard.exports import citation, data, fits, latex, script
 from dashboard.figures.convergence import cost_chart, orders_chart, radius_chart
 from dashboard.figures.curves import comparison_chart, derived_chart
 from dashboard.figures.errors import error_chart
@@ -17,6 +17,7 @@ from dashboard.links.fields import Field
 from dashboard.links.options import DRAWN, SHARED_AXES, check_comparison, comparison_options, lead_method, tolerance_of
 from dashboard.links.query import query_of
 from dashboard.links.view import View
+from dashboard.pages.data import STEPS
 from dashboard.pages.page import Controls, Headline, Item, Page, Tab, Text
 from dashboard.results.study import Study
 from dashboard.text import markdown
@@ -210,4 +211,7 @@ def comparison_page(reactor: Reactor, more_options: Sequence[Field] = (), **part
         "table": table_text,
         "check": check_comparison,
     }
-    return Page(**usual | parts)
+    own = usual | parts
+    # The table comes straight after the comparison, on every page.
+    own |= {"further_tabs": (*STEPS, *own["further_tabs"]), "files": {**own["files"], **fits.FILES}}
+    return Page(**own)

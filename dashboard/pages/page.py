@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from dashboard.exports.files import Downloads
 from dashboard.figures.figure import Figure
+from dashboard.links import data
 from dashboard.links.fields import Field, Pin
 from dashboard.links.looks import HIDE, ZOOM, HiddenCurves, Zooms
 from dashboard.links.query import Pairs, query_of
@@ -68,7 +69,19 @@ class Action(NamedTuple):
     run: Callable[[Study], tuple[Mapping[str, Any], str]]
 
 
-Item = Figure | Text | Controls | Action
+class Sheet(NamedTuple):
+    """The box for a table, and the table as read."""
+
+    name: str
+    build: Callable[[Study], dict[str, Any]]
+
+
+class Files(NamedTuple):
+    labels: Mapping[str, str]  # by the file's name
+    name: str = "files"
+
+
+Item = Figure | Text | Controls | Action | Sheet | Files
 
 
 class Tab(NamedTuple):
@@ -78,6 +91,7 @@ class Tab(NamedTuple):
     # Waits for a pause in a drag.
     heavy: bool = False
     applies: Callable[[Reactor], bool] = lambda reactor: True  # it is left out of the strip where it does not
+    within: tuple[str, str] | None = None  # the key and label of the view of which it is one step
 
 
 class Headline(NamedTuple):
@@ -134,7 +148,8 @@ class Page:
 
         def options(reactor: Reactor) -> list[Field]:
             pins = (Pin(reactor, key) for key in PINS)
-            return [*self.options_for(reactor), *pins, *looks, tab]
+            of_data = data.data_options(reactor) if any(each.within for each in self.tabs) else []
+            return [*self.options_for(reactor), *of_data, *pins, *looks, tab]
 
         return Schema(self.key, self.reactor_for, options, self.check, examples)
 
@@ -146,7 +161,7 @@ class Page:
     def unmapped(self) -> tuple[str, ...]:
         """The keys on which the map does not depend."""
         own = (key for item in self.items.values() if isinstance(item, Controls) for key in item.keys)
-        return "tab", *PINS, ZOOM, HIDE, *self.live[0].controls, *own
+        return tuple(dict.fromkeys(["tab", *PINS, ZOOM, HIDE, *self.live[0].controls, *own, *data.KEYS]))
 
     def tab(self, key: str) -> Tab:
         return next(tab for tab in self.tabs if tab.key == key)

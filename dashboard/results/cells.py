@@ -35,9 +35,8 @@ def _known(study: Study, job: Job) -> Progress:
 
 
 def _left(job: Job, progress: Progress, cost: float, state: bytes = b"") -> Unfinished:
-    return Unfinished(
-        token_for(job.identity, cost, state), progress.done / job.size, f"{progress.done:,} of {job.size:,} cells"
-    )
+    text = f"{progress.done:,} of {job.size:,} cells"
+    return Unfinished(token_for(job.identity, cost, state), progress.done / job.size, text, subject="map")
 
 
 def _stepped(study: Study, job: Job, first: int = 4) -> Progress:

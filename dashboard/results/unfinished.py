@@ -15,6 +15,7 @@ class Unfinished(NamedTuple):
     text: str
     pause: float = 0.0  # seconds, before the next step is asked for
     offer: str = ""  # the label of a button, if the work goes on only when that is pressed
+    subject: str = ""  # what the work is, if all that it has done is kept for the next time it is asked for
 
 
 class NotReady(Exception):

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, cast
 import flask
 
 from dashboard.exports.files import File, exported, request_fields
+from dashboard.links.data import TABLE, with_table
+from dashboard.links.query import query_of
 from dashboard.links.reading import read_link
 from dashboard.links.view import View
 from dashboard.pages.catalogue import PAGES
@@ -15,8 +17,9 @@ from dashboard.results.study import Study
 from dashboard.results.unfinished import NotReady, Unfinished, cost_in
 from dashboard.server.guards import is_gone
 from dashboard.settings import Settings
-from solvers.model.parameters import quoted
+from solvers.model.parameters import InputError, quoted
 from solvers.support.deadline import check_time, time_limit
+from solvers.tables.sources import text_of
 
 _GRACE_SECONDS = 5  # so that a map stops between two steps, and keeps what it has
 
@@ -26,6 +29,7 @@ class _Wanted(NamedTuple):
     name: str
     query: str
     root: str  # the application's address
+    table: str | bytes = ""  # that was posted
 
     @property
     def view(self) -> View:
@@ -36,7 +40,7 @@ class _Wanted(NamedTuple):
 def _step(wanted: _Wanted, shared: dict[Any, Any], seconds: float) -> File | tuple[Unfinished, dict[Any, Any]]:
     """The file, or how far its work has got."""
     with time_limit(seconds + _GRACE_SECONDS):
-        view = wanted.view
+        view = with_table(wanted.view, wanted.table)
         study = Study(view, wanted.root + view.address, stepwise=True, shared=dict(shared))
         try:
             return exported(PAGES[wanted.page].downloads, study, wanted.name)
@@ -49,7 +53,8 @@ def _file(wanted: _Wanted, seconds: float) -> File:
     if wanted.name.startswith("curves.") and not PAGES[wanted.page].heavy:
         return cast(File, _step(wanted, {}, seconds))
     with time_limit(seconds + _GRACE_SECONDS):
-        wanted.view  # noqa: B018 (a refusal need not wait its turn)
+        if TABLE not in wanted.view.fields and wanted.table:  # a refusal need not wait its turn
+            raise InputError(TABLE, f"/{wanted.page} takes no table.")
         deadline, cost, shared = (
             time.monotonic() + seconds,
             0.1 if wanted.name.startswith("map.") else 0.5,
@@ -61,11 +66,32 @@ def _file(wanted: _Wanted, seconds: float) -> File:
             if isinstance(outcome, File):
                 return outcome
             left, shared = outcome
-            if time.monotonic() > deadline and left.text.endswith("cells"):
-                raise Busy(f"The map reached {left.text} in the time allowed. Ask again, and it goes on from there.")
+            if time.monotonic() > deadline and left.subject:
+                reached = left.text if left.subject == "map" else f"{left.fraction:.0%}"
+                raise Busy(
+                    f"The {left.subject} reached {reached} in the time allowed. Ask again, and it goes on from there."
+                )
             check_time()
             time.sleep(left.pause)
             cost = cost_in(left.token)
+
+
+def _asked(request: flask.Request) -> tuple[str, str | bytes]:
+    """The query, with any keys of a posted form; and that form's table, which may be too long for a query."""
+    query = request.query_string.decode(errors="replace")
+    if request.method != "POST":
+        return query, ""
+    if request.content_length and request.mimetype not in ("multipart/form-data", "application/x-www-form-urlencoded"):
+        flask.abort(415, f"Post a form, with {TABLE} as text or as a file.")
+    files = [(key, file.read()) for key, file in request.files.items(multi=True)]
+    pairs: list[tuple[str, Any]] = [*request.form.items(multi=True), *files]
+    tables = [value for key, value in pairs if key == TABLE and value]
+    if len(tables) > 1:
+        raise InputError(TABLE, f"{TABLE} is given twice. Keep one of them.")
+    others = query_of(
+        (key, text_of(value) if isinstance(value, bytes) else value) for key, value in pairs if key != TABLE
+    )
+    return "&".join(filter(None, [query, others])), tables[0] if tables else ""
 
 
 def blueprint(settings: Settings, prefix: str) -> flask.Blueprint:
@@ -76,13 +102,14 @@ def blueprint(settings: Settings, prefix: str) -> flask.Blueprint:
     def health() -> dict[str, str]:
         return {"status": "ok", "version": cache.version()}
 
-    @routes.get("/api/<key>/<name>")
+    @routes.route("/api/<key>/<name>", methods=["GET", "POST"])
     def file(key: str, name: str) -> flask.Response:
         if key not in PAGES:
             flask.abort(404, f"There is no page {quoted(key)}. Allowed: {', '.join(PAGES)}.")
         request = flask.request
         scheme = "https" if request.headers.get("X-Forwarded-Proto") == "https" else request.scheme
-        wanted = _Wanted(key, name, request.query_string.decode(errors="replace"), f"{scheme}://{request.host}{prefix}")
+        query, table = _asked(request)
+        wanted = _Wanted(key, name, query, f"{scheme}://{request.host}{prefix}", table)
         try:
             made = _file(wanted, settings.time_limit)
         except FileNotFoundError as error:

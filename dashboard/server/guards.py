@@ -1,6 +1,7 @@
 """What applies to every request: tidy paths, size limits, plain errors, security headers and the log."""
 
 import logging
+import re
 import selectors
 import socket
 import time
@@ -15,7 +16,7 @@ from werkzeug.exceptions import HTTPException
 from dashboard.layout.assets import assets_version
 from dashboard.links.query import tidy_path
 from dashboard.results.capacity import Abandoned, Busy
-from dashboard.settings import MAX_REQUEST_BYTES, Settings
+from dashboard.settings import MAX_REQUEST_BYTES, MAX_TABLE_REQUEST_BYTES, Settings
 from solvers.model.parameters import InputError
 from solvers.support.deadline import TimeLimit
 
@@ -41,7 +42,9 @@ def link_of_request(public: str, routed: str) -> str:
     """The address that repeats this request. A callback names its page's view; the log gets one safe line."""
     request = flask.request
     own = f"{request.path.removeprefix(routed)}?{request.query_string.decode(errors='replace')}".rstrip("?")
-    return quote(public + flask.g.get("address", own), safe="/?&=%,:;+'()*", errors="replace")
+    # A user's measurements are not kept.
+    address = re.sub(r"(?i)(?<=data\.table=)[^&]+", "left-out", flask.g.get("address", own))
+    return quote(public + address, safe="/?&=%,:;+'()*", errors="replace")
 
 
 def is_gone() -> bool:
@@ -79,8 +82,13 @@ def install(app: dash.Dash, settings: Settings) -> None:
     @server.before_request
     def admit() -> None:
         flask.g.started = time.perf_counter()
-        if (flask.request.content_length or 0) > MAX_REQUEST_BYTES:
-            flask.abort(413, f"The request is too large. Allowed: up to {MAX_REQUEST_BYTES} bytes.")
+        request = flask.request
+        may_hold_table = request.endpoint == "api.file" or request.query_string == b"table"
+        most = request.max_content_length = request.max_form_memory_size = (
+            MAX_TABLE_REQUEST_BYTES if may_hold_table else MAX_REQUEST_BYTES
+        )
+        if (request.content_length or 0) > most:
+            flask.abort(413, f"The request is too large. Allowed: up to {most} bytes.")
 
     @server.errorhandler(Exception)
     def explain(error: Exception) -> flask.Response:

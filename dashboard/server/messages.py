@@ -64,6 +64,7 @@ class Reply(TypedDict, total=False):
     headline: dict[str, Any]  # a Headline
     figures: dict[str, DrawnFigure]
     blocks: dict[str, str]
+    sheet: dict[str, Any]  # the table as read
     # An action's new view, and a sentence about it.
     link: str
     outcome: str

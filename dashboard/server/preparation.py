@@ -28,7 +28,8 @@ def _views() -> Iterator[tuple[Page, View, str]]:
     for page, query in [*opening, *sorted(presets, key=lambda each: not each[0].heavy)]:
         view = read_link(page.schema, query).strict()
         own = "map" if view["tab"] == COMPARE else "tab"
-        yield from ((page, view, channel) for channel in ("main", own))
+        # A light page's curves are quicker to compute than to fetch.
+        yield from ((page, view, channel) for channel in ("main", own)[not page.heavy :])
 
 
 def prepare(seconds: float) -> None:

@@ -16,6 +16,7 @@ from dashboard.figures.style import DARK
 from dashboard.layout.controls import control_slots, slider_scales
 from dashboard.layout.home import home
 from dashboard.layout.workbench import workbench
+from dashboard.links.data import TABLE
 from dashboard.links.reading import Reading, read_link, read_pairs
 from dashboard.links.view import EQUATIONS, PINS, View, dependents
 from dashboard.pages.catalogue import PAGES
@@ -58,6 +59,7 @@ def _browser_state(page: Page, reading: Reading) -> State:
     for key in reading.problems:
         field, text = view.fields[key], view.texts[key] or "the automatic choice"
         used[key] = f" The figures use {f'“{field.options[text]}”' if isinstance(field, Choice) else text}."
+    used[TABLE] = ""
     used[EQUATIONS] = " The figures show the last model that could be read."
     return {
         "query": view.query,
@@ -131,7 +133,9 @@ def _parts(channel: str, request: Json, seconds: float) -> Iterator[Reply]:
         yield {"state": _browser_state(page, reading)}
     if view.reactor.identity != before.view.reactor.identity:
         yield {"controls": control_slots(page, reading), "sliders": slider_scales(view)}
-    yield results(channel, page, view, seconds, _text(request, "resume"), _text(request, "name"))
+    yield results(
+        channel, page, view, seconds, _text(request, "resume"), _text(request, "name"), held=_text(request, "table")
+    )
 
 
 def answer(channel: str, request: Json, seconds: float) -> Reply:

@@ -9,10 +9,11 @@ import numpy as np
 from dashboard.figures.chart import Chart
 from dashboard.figures.figure import Figure
 from dashboard.figures.to_plotly import colour_bar, legend_entry, to_plotly
+from dashboard.links.data import TABLE, with_table
 from dashboard.links.reading import read_link
 from dashboard.links.view import EQUATIONS, View
 from dashboard.pages.catalogue import PAGES
-from dashboard.pages.page import COMPARE, Action, Item, Page, Text
+from dashboard.pages.page import COMPARE, Action, Item, Page, Sheet, Text
 from dashboard.results import cache
 from dashboard.results.capacity import SLIDER_TURNS, TURNS
 from dashboard.results.study import Study
@@ -42,7 +43,8 @@ def _drawn(chart: Chart) -> DrawnFigure:
 
 
 def _built(study: Study, items: Sequence[Item]) -> Reply:
-    return {
+    sheet: Reply = next((Reply(sheet=item.build(study)) for item in items if isinstance(item, Sheet)), Reply())
+    return sheet | {
         "figures": {item.name: _drawn(item.chart(study)) for item in items if isinstance(item, Figure)},
         "blocks": {item.name: item.build(study) for item in items if isinstance(item, Text)},
     }
@@ -83,17 +85,27 @@ def _step(channel: str, page: Page, view: View, resume: str = "", name: str = ""
     return reply | ({"unfinished": study.unfinished._asdict()} if study.unfinished else {})
 
 
-def _heavy_step(channel: str, key: str, query: str, name: str, resume: str, seconds: float, crowded: bool) -> Reply:
+def _heavy_step(
+    channel: str, key: str, query: str, name: str, resume: str, seconds: float, crowded: bool, held: str
+) -> Reply:
     with time_limit(seconds):
-        reply = _step(channel, PAGES[key], read_link(PAGES[key].schema, query).strict(), resume, name, crowded)
-    # Cells that came back from a browser are for that browser alone.
-    if "unfinished" not in reply and not state_in(resume):
+        view = read_link(PAGES[key].schema, query).strict()
+        reply = _step(channel, PAGES[key], with_table(view, held), resume, name, crowded)
+    # Cells that came back from a browser are for that browser alone, and a user's table is never stored.
+    if "unfinished" not in reply and not state_in(resume) and not (TABLE in view.fields and view[TABLE].digest):
         cache.keep(("reply", channel, key, query, name), reply)
     return reply
 
 
 def results(
-    channel: str, page: Page, view: View, seconds: float, resume: str = "", name: str = "", cost: float = 0
+    channel: str,
+    page: Page,
+    view: View,
+    seconds: float,
+    resume: str = "",
+    name: str = "",
+    cost: float = 0,
+    held: str = "",
 ) -> Reply:
     if channel == "main" and not page.heavy:
         try:
@@ -110,5 +122,5 @@ def results(
         return reply
     is_slow = channel in ("action", "report") or (channel == "tab" and page.tab(view["tab"]).heavy)
     cost = cost or cost_in(resume) or 0.5 * is_slow
-    arguments = (*wanted, resume, seconds, TURNS.is_crowded)
-    return TURNS.take(_heavy_step, *arguments, cost=cost, key=(*wanted, resume), is_gone=is_gone)
+    arguments = (*wanted, resume, seconds, TURNS.is_crowded, held)
+    return TURNS.take(_heavy_step, *arguments, cost=cost, key=(*wanted, resume, held), is_gone=is_gone)

@@ -11,6 +11,11 @@ def plain(text: str) -> str:
     return re.sub(r"[\\`*_{}\[\]<>|#~$&!]", lambda match: f"&#{ord(match[0])};", " ".join(text.split()))
 
 
+def verbatim(text: str) -> str:
+    """The same for what a user wrote, which may also hold an address that would become a link."""
+    return re.sub(r"(?<=\w)(?=[:@.]\S)(?![.]\d)", "\u2060", plain(text))
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str = "---:") -> str:
     lines = [header, [align] * len(header), *rows]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)

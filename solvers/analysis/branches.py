@@ -71,7 +71,7 @@ def traced(case: Case, axis: ParameterRange, key: str, methods: Sequence[str]) -
         along = Batch(batch.system, {**batch.values, varied: values}, len(values))
         at = numbers.points(along)
         states = np.stack([states_of(along.take([i]), own, at[:, i]) for i, (_, own, _) in enumerate(solved)], axis=2)
-        curves = {"reference": true_numbers(numbers, along, states, 0 * states[:, 0]).values[key]}
+        curves = {"reference": true_numbers(numbers, along, states, None).values[key]}
         for name in methods:
             method = reactor.methods[name]
             curves[name] = numbers_by(method, numbers, along.starting_from(states[:, 0]))[key]

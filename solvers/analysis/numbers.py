@@ -18,7 +18,7 @@ class TrueNumbers(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def true_numbers(numbers: NamedNumbers, batch: Batch, states: Profiles, accuracy: Floats) -> TrueNumbers:
+def true_numbers(numbers: NamedNumbers, batch: Batch, states: Profiles, accuracy: Floats | None) -> TrueNumbers:
     """From the reference at the numbers' points, and its (output, case) accuracy, which is passed on."""
     points = numbers.points(batch)
 
@@ -27,6 +27,8 @@ def true_numbers(numbers: NamedNumbers, batch: Batch, states: Profiles, accuracy
 
     found = of(states)
     doubts = {key: 1e-15 * np.abs(value) for key, value in found.items()}
+    if accuracy is None:
+        return TrueNumbers(found, doubts)
     is_exact = (points == 0) & bool(batch.system.initial)
     for row, point in np.ndindex(len(states), len(points)):
         moved = states.copy()

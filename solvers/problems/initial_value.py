@@ -12,13 +12,14 @@ from solvers.model.batch import Batch
 from solvers.model.equations import Equations, Values
 from solvers.model.parameters import Choice
 from solvers.model.quantity import Quantity
+from solvers.model.switching import switching_of
 from solvers.model.system import System
 from solvers.problems.problem import ERROR_POINTS, Problem
-from solvers.reference.compiled import compiled_reference
+from solvers.reference.compiled import compiled_reference, single_run
 from solvers.reference.initial_value import checked_reference, checked_solution
 from solvers.reference.solution import Reference, References
 from solvers.reference.timeline import timeline_of
-from solvers.support.arrays import PerCase, Points
+from solvers.support.arrays import PerCase, Points, Profiles
 
 TIME_AXIS = Quantity("t", "t", "time")
 MAX_HORIZON = 1e4
@@ -47,6 +48,16 @@ class InitialValueProblem(Problem):
 
     def solve_many(self, batch: Batch, at: Points, stiff: bool = False) -> References:
         return compiled_reference(batch, at, stiff)
+
+    def solve_quickly(self, batch: Batch, at: Points, stiff: bool = True) -> Profiles:
+        values = single_run(batch, at)
+        # A system that switches in a state has no quick route.
+        if (
+            cases := np.flatnonzero(np.isnan(values[0, -1]) & (stiff or bool(switching_of(batch.system).in_state)))
+        ).size:
+            found = compiled_reference(batch.take(cases), at[:, cases], stiff=True)
+            values[:, :, cases] = np.where(found.known, found.values, np.nan)
+        return values
 
     def adapted(self, integrator: Method) -> Method:
         return integrator

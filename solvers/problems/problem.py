@@ -12,7 +12,7 @@ from solvers.model.equations import Equations, Values
 from solvers.model.quantity import Quantity
 from solvers.model.system import System
 from solvers.reference.solution import Reference, References
-from solvers.support.arrays import PerCase, Points
+from solvers.support.arrays import PerCase, Points, Profiles
 from solvers.support.memo import CASES
 
 ERROR_POINTS = 65
@@ -50,6 +50,13 @@ class Problem(ABC):
     def solve_many(self, batch: Batch, at: Points, stiff: bool = False) -> References:
         """The same for a map's cases. Those that need more work are left out, unless it is asked for."""
         return References.of([self.solve(batch.take([case]), at[:, [case]]) for case in range(batch.size)])
+
+    def solve_quickly(self, batch: Batch, at: Points, stiff: bool = True) -> Profiles:
+        """Values alone, for a search whose result is checked afterwards. NaN where there are none."""
+        found = self.solve_many(batch, at)
+        if stiff and (cases := np.flatnonzero(~(found.known | found.unsolvable))).size:
+            found.put(cases, self.solve_many(batch.take(cases), at[:, cases], stiff=True))
+        return np.where(found.known, found.values, np.nan)
 
     def solve_independently(self, batch: Batch, at: Points) -> Reference:
         """One case by another route than `solve_many`: its spot check, and its last resort."""

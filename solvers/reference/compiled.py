@@ -13,7 +13,7 @@ from solvers.model.system import System
 from solvers.reference.runs import first_scales, rescaled, run
 from solvers.reference.solution import MAP_ACCURACY, References
 from solvers.reference.timeline import Timeline, timeline_of
-from solvers.support.arrays import Floats, Ints, PerCase, Points
+from solvers.support.arrays import Floats, Ints, PerCase, Points, Profiles
 
 USELESS_ACCURACY = 1e-3  # relative to the solution's size
 GOOD_ACCURACY = 1e-8  # relative to each output's; below this a costlier route is not tried
@@ -99,6 +99,14 @@ def _coarseness(found: References) -> PerCase:
 def _improve(found: References, cases: Ints, others: References) -> None:
     better = np.flatnonzero(_coarseness(others) <= _coarseness(found)[cases])
     found.put(cases[better], others.take(better))
+
+
+def single_run(batch: Batch, at: Points) -> Profiles:
+    """The first of those runs alone. NaN for a case that it does not finish."""
+    if switching_of(batch.system).in_state:
+        return np.full((len(batch.start), *at.shape), np.nan)
+    found = run(batch, at, _TAYLOR.fine, timeline_of(batch, at[-1]), first_scales(batch, at, _TAYLOR.fine))
+    return np.where(found.outcome == Outcome.FINISHED, found.values, np.nan)
 
 
 def compiled_reference(batch: Batch, at: Points, stiff: bool = False) -> References:

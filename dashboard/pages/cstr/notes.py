@@ -94,6 +94,7 @@ def notes(study: Study) -> str:
         "Both leave the concentration out of the denominator. The rate law (12) and the dimensionless (15) and (16) "
         "have it, and so do we.",
         _table_section(),
+        "The preset *Check its Table 1* counts the printed digits that agree, row by row.",
         "### The figures",
         "Our text has the captions but not the figures. For Figures 6 to 8 the values of the varied parameter are "
         "therefore ours, and so is the definition of conversion, $1 - X/X_f$. For the rate in Figure 4 we draw r; "

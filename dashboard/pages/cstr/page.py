@@ -20,7 +20,7 @@ from solvers.analysis.steady import SteadyState, steady_states_of
 from solvers.methods.agm import condition
 from solvers.model.parameters import Choice
 from solvers.model.system import System, symbols
-from solvers.reactors.cstr import CSTR
+from solvers.reactors.cstr import CSTR, PRINTED_TABLE, TABLE_TIMES
 from solvers.support.number_text import readable
 
 
@@ -79,6 +79,14 @@ def _check(view: View) -> None:
 _SERIES_ALONE: LinkValues = {"family": "current-values", "view.hide": "family:reference"}
 
 
+def _table_1() -> str:
+    names = [f"{'AGM' if kind == 'agm' else 'Runge-Kutta'} {name}" for name, kind in PRINTED_TABLE]
+    rows = zip(map(str, TABLE_TIMES), *PRINTED_TABLE.values(), strict=True)
+    return "\n".join(
+        [f"Table 1 of {CSTR.paper and CSTR.paper.cited} as printed", *map(",".join, [["t", *names], *rows])]
+    )
+
+
 def _figure(number: int, settings: LinkValues, about: str) -> Preset:
     return Preset(str(number), settings, "family", about)
 
@@ -123,6 +131,9 @@ PAGE = common.comparison_page(
     picture={"t_end": 4},
     presets=(
         Preset("The paper's case", {}),
+        Preset(
+            "Check its Table 1", {"data.table": _table_1()}, "data-residuals", "The paper's printed values, as data"
+        ),
         Preset("Past the radius", {"t_end": 5}, about="The series fails: no order reaches this far"),
         Preset("Fast reaction", {"alpha0": 5}, about="The series fails within the paper's own time range"),
         Preset("Reaching further", {"order": 12, "t_end": 10, "methods": ["agm", "pade", "multistage"]}),

@@ -204,6 +204,38 @@ B(0) = 10
 k = 0.3""",
     {"tol": "0.01", "outputs": "A", "map_x": "B0", "map_x_range": "1,100", "map_x_scale": "log", "map_y": "k"},
 )
+PINENE = Example(
+    "α-pinene, with data",
+    """\
+# Measured by Fuguitt and Hawkins (1947), with the model
+# of Box et al. (1973). The rate constants are our guess.
+A -> B ; k1
+A -> C ; k2
+C -> D ; k3
+C <-> E ; k4, k5
+t = 0 .. 40000
+A(0) = 100
+k1 = 1e-4
+k2 = 1e-4
+k3 = 1e-4
+k4 = 1e-4
+k5 = 1e-4""",
+    {
+        "order": "30",
+        "data.table": """\
+t,A,B,C,D,E
+1230,88.35,7.3,2.3,0.4,1.75
+3060,76.4,15.6,4.5,0.7,2.8
+4920,65.1,23.1,5.3,1.1,5.8
+7800,50.4,32.9,6,1.5,9.3
+10680,37.5,42.7,6,1.9,12
+15030,25.9,49.1,5.9,2.2,17
+22620,14,57.4,5.1,2.6,21
+36420,4.5,63.1,3.8,2.9,25.7""",
+        "fit.free": "k1,k2,k3,k4,k5",
+        "tab": "fit",
+    },
+)
 THIELE = Example(
     "Thiele's pellet",
     """\
@@ -315,5 +347,5 @@ y ~ max(1 - (1 - x)/depth, 0)^(2/(1 - n))""",
 BOUNDARY_GALLERY = (THIELE, WEISZ_HICKS, BIOSENSOR, AXIAL_DISPERSION, FRANK_KAMENETSKII, DEAD_CORE)
 GALLERY = (
     MICHAELIS_MENTEN, BATCH, STIRRED_TANK, RUNAWAY, ROBERTSON, BRUSSELATOR,
-    PACKED_BED, PLUG_FLOW, DOSING, QUASI_STEADY, PSEUDO_FIRST_ORDER, *BOUNDARY_GALLERY,
+    PACKED_BED, PLUG_FLOW, DOSING, QUASI_STEADY, PSEUDO_FIRST_ORDER, PINENE, *BOUNDARY_GALLERY,
 )  # fmt: skip

@@ -1,0 +1,217 @@
+"""A table's points on the curves, and their residuals."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dashboard.figures import axes, style
+from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
+from dashboard.figures.curves import reference_key
+from dashboard.links.options import MOST_PANELS, idle_keys
+from dashboard.links.view import View
+from dashboard.text.symbols import assignments, axis_label, parameter_line
+from solvers.analysis.fitting.observations import Observations, Series
+from solvers.analysis.fitting.predictions import Predictor
+from solvers.reactors.case import Case
+from solvers.support.arrays import Floats
+from solvers.support.words import listed, sentence_case
+
+_MOST_POINTS, _MOST_RUNS, _CURVE_POINTS = 1500, 6, 161
+Cases = Mapping[str, Case]  # by "reference" and each method's key: the values with which it is drawn
+
+
+class _Shown(NamedTuple):
+    series: list[Series]
+    x: Axis
+    name: str  # of the horizontal axis, in a file
+    colours: dict[int, str]  # by run, if there are several
+    finding: str
+
+
+def _shown(view: View, observations: Observations) -> _Shown:
+    """Curves and named numbers cannot share an axis, so with both, the curves are drawn."""
+    reactor, every = view.reactor, observations.series
+    series = [each for each in every if not each.is_number] or list(every)
+    keys = list(dict.fromkeys(each.quantity.key for each in series))[:MOST_PANELS]
+    series, left = [each for each in series if each.quantity.key in keys], []
+    left += ["some quantities"] * (len(series) < len(every))
+    across, colours = np.concatenate([each.x for each in series]), {}
+    low, high = float(across.min()), float(across.max())
+    if series[0].is_number:
+        parameter = reactor.numbers[next(iter(observations.conditions), "order")]
+        label, name = axis_label(parameter) if observations.conditions else " ", parameter.key
+    else:
+        label, name = reactor.axis.label, reactor.axis.key
+        if observations.runs > 1:
+            runs = np.unique(np.linspace(0, observations.runs - 1, _MOST_RUNS).round().astype(int)).tolist()
+            colours = dict(zip(runs, style.ordered_colours(runs), strict=True))
+            series = [each.where(np.isin(each.runs, runs)) for each in series]
+            left += [f"{observations.runs - len(runs)} of the runs"] * (observations.runs > len(runs))
+    later = across[across > 0]
+    is_log = low >= 0 and later.size > 3 and bool(np.median(later) < high / 50)
+    if not (is_log or series[0].is_number):
+        low = reactor.problem.origin
+    margin = 0.03 * (high - low) or 0.5
+    x = (
+        Axis(label, (float(later.min()) / 1.5, high * 1.5), True)
+        if is_log
+        else Axis(label, (low - margin, high + margin))
+    )
+    left += ["some of the points"] * any(len(each.x) > _MOST_POINTS for each in series)
+    series = [each.where(slice(None, None, len(each.x) // (_MOST_POINTS + 1) + 1)) for each in series if len(each.x)]
+    return _Shown(series, x, name, colours, f"Not drawn, but used: {listed(left)}." if left else "")
+
+
+def _predicted(case: Case, observations: Observations, key: str) -> list[Floats]:
+    predictor = Predictor(case, observations, "" if key == "reference" else key)
+    return predictor.by_series(predictor.checked()[0] if key == "reference" else predictor({})[:, 0])
+
+
+def _curves(view: View, observations: Observations, shown: _Shown) -> Observations:
+    """Points along each curve, as if they had been measured."""
+    problem, conditions, first = view.reactor.problem, observations.conditions, shown.series[0]
+    across = np.concatenate([each.x for each in shown.series])
+    low = max(shown.x.limits[0], float(across.min()) if first.is_number else problem.origin)
+    x = np.unique(
+        [
+            *(np.geomspace if shown.x.log else np.linspace)(low, across.max(), _CURVE_POINTS),
+            *across[:: len(across) // 100 + 1],
+        ]
+    )
+    runs = [np.full(len(x), run) for run in shown.colours or [0]]
+    if first.is_number and conditions:
+        # The other conditions stay as in the first run.
+        x = np.unique([*x[:: len(x) // 60 + 1], x[-1]])
+        conditions = {key: x if key == shown.name else np.full(len(x), own[0]) for key, own in conditions.items()}
+        runs = [np.arange(len(x))]
+    quantities = {each.quantity.key: each for each in shown.series}.values()
+    series = [each._replace(x=x, y=x, spread=x, steps=x, runs=own, lines=own) for each in quantities for own in runs]
+    return Observations(series, conditions)
+
+
+def column_label(series: Series, every: Sequence[Series]) -> str:
+    """Its header tells it from another column of the same quantity, without what a plot would take for markup."""
+    if sum(each.quantity == series.quantity for each in every) == 1:
+        return "data"
+    place = next(place for place, each in enumerate(every) if each is series)
+    return " ".join(re.sub(r"[^\w ().,/+'-]|_", " ", series.header).split())[:30] or f"set {place + 1}"
+
+
+def _dots(shown: _Shown, series: Series, y: Floats, key: str = "") -> list[Line]:
+    """Of the data, or with a method's key of that method's residuals."""
+    turn = [each is series for each in shown.series if each.quantity == series.quantity].index(True)
+    marker, label = style.MARKERS[turn % len(style.MARKERS)], column_label(series, shown.series)
+    lines = []
+    for run, colour in (shown.colours or {-1: style.INK}).items():
+        own = (series.runs == run) | (run < 0)
+        stroke = Stroke(
+            style.method_stroke(key).colour if key else colour, None, marker=marker + "-open" * bool(key or turn)
+        )
+        name = "_".join(
+            [key or "data", series.quantity.key, *[str(turn + 1)] * bool(turn), *[f"run{run + 1}"] * (run >= 0)]
+        )
+        lines.append(Line(name, series.x[own], y[own], stroke, label, tags=(key or "data",)))
+    return lines
+
+
+def _keys(view: View, observations: Observations, shown: _Shown) -> list[Key]:
+    labels = {line.hover: line.stroke for each in shown.series for line in _dots(shown, each, each.y)[:1]}
+    keys = [
+        Key(label if label != "data" else "Data", stroke._replace(colour=style.INK)) for label, stroke in labels.items()
+    ]
+    for run, colour in shown.colours.items():
+        label = ", ".join(assignments(observations.case_of(view.case, run), list(observations.conditions)[:3]))
+        keys.append(Key(label, Stroke(colour, "solid", 3.0)))
+    return keys[:14]
+
+
+def _chart(view: View, cases: Cases, observations: Observations, shown: _Shown, **parts: object) -> Chart:
+    without = ("t_end", *observations.conditions, *idle_keys(view, list(cases)))
+    chart = Chart("", shown.x, [], [], parameter_line(cases["reference"], without), "", {}, finding=shown.finding)
+    chart = replace(chart, **parts)  # type: ignore[arg-type]
+    return replace(chart, columns=tabulated(shown.name, [line for panel in chart.panels for line in panel.lines]))
+
+
+def _legend(view: View, key: str) -> str:
+    return sentence_case(view.reactor.methods[key].legend(view["order"]))
+
+
+def points_chart(view: View, observations: Observations, cases: Cases, title: str) -> Chart:
+    shown = _shown(view, observations)
+    along = _curves(view, observations, shown)
+    lines: dict[str, list[Line]] = {each.quantity.key: [] for each in shown.series}
+    for key, case in cases.items():
+        for each, values in zip(along.series, _predicted(case, along, key), strict=True):
+            colour = "" if each.is_number else shown.colours.get(int(each.runs[0]), "")
+            stroke = (
+                style.reference_stroke(colour or style.MUTED)
+                if key == "reference"
+                else style.method_stroke(key, colour)
+            )
+            name = f"{key}_{each.quantity.key}" + f"_run{each.runs[0] + 1}" * bool(colour)
+            hover = key if key == "reference" else view.reactor.methods[key].label
+            lines[each.quantity.key].append(Line(name, each.x, values, stroke, hover, tags=(key,)))
+    panels = []
+    for quantity in {each.quantity.key: each.quantity for each in shown.series}.values():
+        dots = [line for each in shown.series if each.quantity == quantity for line in _dots(shown, each, each.y)]
+        y = axes.framing(axis_label(quantity), [line.y for line in dots], [line.y for line in lines[quantity.key]])
+        trusted = [line.y for line in (*dots, *lines[quantity.key]) if line.tags[0] in ("data", "reference")]
+        wide = axes.framing(y.label, trusted, [line.y for line in lines[quantity.key]])
+        # The reference stays in sight, unless it would flatten the data.
+        y = wide if np.ptp(wide.limits) < 20 * np.ptp(y.limits) else y
+        panels.append(Panel(y, [*lines[quantity.key], *dots], name=quantity.key))
+    methods = [
+        Key(_legend(view, key), style.method_stroke(key, style.INK * bool(shown.colours)), key)
+        for key in cases
+        if key != "reference"
+    ]
+    keys = [*_keys(view, observations, shown), reference_key(), *methods]
+    return _chart(
+        view,
+        cases,
+        observations,
+        shown,
+        title=title,
+        panels=panels,
+        keys=keys,
+        about="The table's points, with the reference as a broad line.",
+    )
+
+
+def residual_chart(view: View, observations: Observations, cases: Cases, title: str, weighted: bool = False) -> Chart:
+    shown = _shown(view, observations)
+    drawn, lines = (
+        replace(observations, series=shown.series),
+        {each.quantity.key: list[Line]() for each in shown.series},
+    )
+    for key, case in reversed(list(cases.items())):
+        for each, values in zip(shown.series, _predicted(case, drawn, key), strict=True):
+            gaps = (each.y - values) / (each.spread if weighted else 1.0)
+            lines[each.quantity.key] += _dots(shown, each, gaps, "" if key == "reference" else key)
+    panels = []
+    for quantity in {each.quantity.key: each.quantity for each in shown.series}.values():
+        own = [
+            line._replace(name=f"residual_{line.name.replace('data_', 'reference_', 1)}")
+            for line in lines[quantity.key]
+        ]
+        trusted = [sign * line.y for line in own if line.tags == ("data",) for sign in (-1.15, 1.15)]
+        y = axes.framing(quantity.symbol, trusted, [line.y for line in own])
+        panels.append(Panel(y, [axes.level(0.0, shown.x, style.UPRIGHT), *own], name=quantity.key))
+    keys = [
+        key._replace(label="Data less the reference") if key.label == "Data" else key
+        for key in _keys(view, observations, shown)
+    ]
+    keys += [
+        Key(
+            f"Less {view.reactor.methods[key].label}",
+            Stroke(style.method_stroke(key).colour, None, marker="circle-open"),
+            key,
+        )
+        for key in cases
+        if key != "reference"
+    ]
+    about = f"Each measured value less the computed one{', over its standard deviation or its size' * weighted}."
+    return _chart(view, cases, observations, shown, title=title, panels=panels, keys=keys, about=about)

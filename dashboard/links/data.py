@@ -1,0 +1,182 @@
+"""The keys of a table and of a fit.
+
+A short table stands in a link as it is, and a longer one packed. Of one that is too long the link holds only a
+digest, and the browser sends the table along with each request that needs it.
+"""
+
+import base64
+import binascii
+import hashlib
+import re
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from urllib.parse import quote
+
+from dashboard.links.fields import Field, Numbers, Several
+from dashboard.links.options import plain_label
+from dashboard.links.view import View
+from solvers.analysis.fitting import roles
+from solvers.analysis.fitting.misfit import BOUNDS, FREE, MOST_FREE, WEIGHTS
+from solvers.model.parameters import Choice, InputError, Parameter, refusal
+from solvers.reactors.reactor import Reactor
+from solvers.support.number_text import exact, read_number
+from solvers.tables.cells import CLOCK, DECIMAL
+from solvers.tables.sources import KEY as TABLE
+from solvers.tables.sources import MAX_BYTES, SHEET, check_size, text_of
+
+LONGEST_IN_LINK = 12_000  # characters
+READING = (SHEET, DECIMAL.key, CLOCK.key, roles.KEY)  # these describe one table
+MAP_AXES, MAP_RANGES, MAP_SIZE = ("fit.x", "fit.y"), ("fit.x.range", "fit.y.range"), "fit.n"
+KEYS = (TABLE, *READING, FREE, WEIGHTS.key, BOUNDS, *MAP_AXES, *MAP_RANGES, MAP_SIZE)
+_SHORT = 300
+
+
+@dataclass(frozen=True)
+class TableText:
+    digest: str = ""
+    text: str | None = field(default="", compare=False, repr=False)  # None if only the digest is here
+
+    @cached_property
+    def packed(self) -> str:
+        data = zlib.compress((self.text or "").encode(), 9 if len(self.text or "") < 10**5 else 3)
+        return "packed." + base64.urlsafe_b64encode(data).decode().rstrip("=")
+
+    @cached_property
+    def in_link(self) -> str:
+        if self.text is not None and len(self.text) < _SHORT and len(quote(self.text, safe=",:")) < _SHORT:
+            return self.text
+        fits = self.text is not None and len(self.text) < 30 * LONGEST_IN_LINK and len(self.packed) <= LONGEST_IN_LINK
+        return self.packed if fits else f"held.{self.digest}"
+
+    @property
+    def is_held(self) -> bool:
+        """By the browser, since it does not fit in a link."""
+        return self.in_link == f"held.{self.digest}"
+
+
+def _unpacked(given: str) -> bytes:
+    try:
+        unpacker = zlib.decompressobj()
+        data = unpacker.decompress(
+            base64.b64decode(given[7:] + "=" * (-(len(given) - 7) % 4), b"-_", True), 4 * MAX_BYTES
+        )
+        check_size(len(data) // 2)
+        if unpacker.eof:
+            return data
+    except (binascii.Error, zlib.error, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+    raise InputError(TABLE, "The table in this link is damaged, or the link was cut short.")
+
+
+@lru_cache(maxsize=8)
+def table_text(given: str | bytes) -> TableText:
+    """From a file's bytes, pasted text, or either of a link's forms."""
+    if isinstance(given, str) and (held := re.fullmatch(r"held\.([0-9a-f]{16})\W*", given)):
+        return TableText(held[1], None)
+    is_packed = isinstance(given, str) and re.fullmatch(r"packed\.\S*", given)
+    text = text_of(_unpacked(str(given)).decode(errors="replace") if is_packed else given)
+    return TableText(hashlib.sha256(text.encode()).hexdigest()[:16], text) if text else TableText()
+
+
+def with_table(view: View, attached: str | bytes) -> View:
+    """A table that came beside the link takes the place of the link's own."""
+    if not attached or TABLE not in view.fields:
+        return view
+    return view.changed(**{TABLE: table_text(attached)})
+
+
+@dataclass(frozen=True)
+class _Table:
+    key: str = TABLE
+    meaning: str = "Table"
+    default: TableText = field(default_factory=TableText)
+
+    def parse(self, given: object) -> TableText:
+        return table_text(str(given))
+
+    def text(self, value: TableText) -> str:
+        return value.in_link
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    key: str = SHEET
+    meaning: str = "Sheet"
+    default: str = ""
+
+    def parse(self, given: object) -> str:
+        return " ".join(str(given).split())[:100]
+
+    def text(self, value: str) -> str:
+        return value
+
+
+@dataclass(frozen=True)
+class _Roles:
+    reactor: Reactor
+    key: str = roles.KEY
+    meaning: str = "Columns"
+    default: tuple[str, ...] = ()
+
+    def parse(self, given: object) -> tuple[str, ...]:
+        one = Choice(self.key, "", roles.roles_of(self.reactor))
+        return tuple(one.parse(each) for each in str(given).split(",")) if str(given).strip() else ()
+
+    def text(self, value: Sequence[str]) -> str:
+        return ",".join(value)
+
+
+@dataclass(frozen=True)
+class _Bounds:
+    parameters: Choice
+    key: str = BOUNDS
+    meaning: str = "Bounds"
+    hint: str = "name:low:high, …"
+    default: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
+    def parse(self, given: object) -> dict[str, tuple[float, float]]:
+        found, allowed = {}, "entries such as k:0.1:10 or k:-1:, with commas between them"
+        for name, *ends in (entry.split(":") for entry in str(given).split(",") if entry.strip()):
+            try:
+                low, high = (
+                    read_number(end) if end.strip() else far for end, far in zip(ends, (-1e300, 1e300), strict=True)
+                )
+            except ValueError:
+                raise refusal(self.key, given, "cannot be read", allowed) from None
+            if not -1e300 <= low < high <= 1e300:
+                raise refusal(self.key, given, "has bounds that do not rise", allowed)
+            found[self.parameters.parse(name)] = low, high
+        return found
+
+    def text(self, value: Mapping[str, tuple[float, float]]) -> str:
+        return ",".join(
+            ":".join([key, *(exact(end) * (abs(end) < 1e300) for end in ends)]) for key, ends in value.items()
+        )
+
+
+def data_options(reactor: Reactor) -> list[Field]:
+    parameters = roles.adjustable(reactor)
+    symbols = {key: plain_label(replace(each, meaning="")) for key, each in parameters.items()}
+    sides = zip(MAP_AXES, MAP_RANGES, ("across", "up"), strict=True)
+    return [
+        _Table(),
+        _Sheet(),
+        DECIMAL,
+        CLOCK,
+        _Roles(reactor),
+        Several(FREE, "Parameters to fit", symbols, (), MOST_FREE),
+        WEIGHTS,
+        _Bounds(Choice(BOUNDS, "", symbols)),
+        *(
+            each
+            for key, ends, side in sides
+            for each in (
+                Choice(key, side.title(), {"-": "A fitted one", **symbols}),
+                Numbers(ends, f"Range {side}", 2, 2),
+            )
+        ),
+        Parameter(MAP_SIZE, "Cells a side", "", default=41, valid=(2, 201), slider=(2, 201), integer=True),
+    ]

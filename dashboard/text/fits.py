@@ -1,0 +1,144 @@
+"""A table's agreement with the model, and a fit's estimates, as tables and sentences."""
+
+import math
+
+import numpy as np
+
+from dashboard.links.view import View
+from dashboard.text import markdown
+from dashboard.text.symbols import as_latex, as_text
+from solvers.analysis.fitting.digits import Agreement, agreements
+from solvers.analysis.fitting.fit import Fit
+from solvers.analysis.fitting.observations import Observations, Series
+from solvers.support.number_text import exact, latex_number, readable
+from solvers.support.words import sentence_case
+
+_MOST_ROWS = 12
+_QUOTE = "'"  # round a user's own text, which keeps its underscores
+
+
+def _summary(own: Agreement) -> str:
+    if (worst := own.worst) is None:
+        return "no value"
+    missed, known = int(own.misses.sum()), int(np.isfinite(own.agreeing).sum())
+    unknown = f"; no value in {len(own.misses) - known:,}" * (known < len(own.misses))
+    if not missed:
+        return f"**all {worst[1]} digits**{unknown}"
+    return f"{worst[0]} of {worst[1]} digits; {missed:,} of {known:,} rows differ{unknown}"
+
+
+def _printed(value: float, step: float, more: int = 0) -> str:
+    """To the cell's own last digit, and some more."""
+    if not np.isfinite(value):
+        return "none"
+    digits = math.floor(math.log10(max(abs(value), step))) - round(math.log10(step)) + 1 + more
+    return markdown.fixed(value, int(np.clip(digits, 1, 15)))
+
+
+def _rows_that_differ(
+    view: View, title: str, series: Series, sources: dict[str, Agreement], names: dict[str, str]
+) -> str:
+    """Against the source that the column follows best."""
+    known = {key: own for key, own in sources.items() if own.worst}
+    if not known or not all(own.misses.any() for own in known.values()):
+        return ""
+    key = min(known, key=lambda key: (known[key].misses.sum(), -np.nansum(known[key].agreeing)))
+    own, missed = known[key], np.flatnonzero(known[key].misses)
+    rows = [
+        [str(series.lines[row]), exact(series.x[row]), _printed(series.y[row], series.steps[row]),
+         _printed(own.values[row], series.steps[row], 1), f"{own.agreeing[row]:.0f} of {own.printed[row]:.0f}"]
+        for row in missed[:_MOST_ROWS]
+    ]  # fmt: skip
+    where = "At" if series.is_number else markdown.plain(view.reactor.axis.symbol)
+    return markdown.paragraphs(
+        f"### {title}: rows that differ",
+        markdown.table(["Line", where, "Printed", names[key], "Digits"], rows),
+        f"And {len(missed) - _MOST_ROWS:,} more." * (len(missed) > _MOST_ROWS),
+    )
+
+
+def digits_text(view: View, observations: Observations) -> str:
+    found = agreements(view.case, observations, view["methods"])
+    names = {"reference": "Reference"} | {
+        key: sentence_case(view.reactor.methods[key].label) for key in view["methods"]
+    }
+    titles = [markdown.verbatim(each.header[:40] or each.quantity.symbol) for each in observations.series]
+    rows = [[title, *map(_summary, sources.values())] for title, sources in zip(titles, found, strict=True)]
+    return markdown.paragraphs(
+        "### Printed digits that agree",
+        markdown.table(["Column", *names.values()], rows, ":---"),
+        "Each entry counts significant digits in the column's worst row, at the sliders' values. A value may have been "
+        "rounded or cut off. Measurements are not expected to agree to their last digit.",
+        *(
+            _rows_that_differ(view, *each, names)
+            for each in list(zip(titles, observations.series, found, strict=True))[:8]
+        ),
+    )
+
+
+def digits_for(value: float, error: float | None) -> int:
+    """Enough to show its error to two or three."""
+    return int(np.clip(math.ceil(math.log10(abs(value) / error)) + 2, 3, 10)) if error and value else 4
+
+
+def estimates_text(view: View, fit: Fit) -> str:
+    symbols = {key: markdown.plain(as_text(view.reactor.numbers[key].symbol)) for key in fit.estimates}
+    rows = []
+    for key, value in fit.estimates.items():
+        error, digits = fit.standard_errors[key], digits_for(value, fit.standard_errors[key])
+        ends = ["no limit" if end is None else readable(end, digits) for end in fit.intervals[key]]
+        shown = f"**{readable(value, digits)}**" if error is not None else f"({readable(value, 3)})"
+        rows.append(
+            [symbols[key], shown, readable(error, 2) if error is not None else "none", " to ".join(dict.fromkeys(ends))]
+        )
+    settled = [key for key in symbols if fit.correlations[key][key] is not None]
+    correlations = [
+        [
+            symbols[key],
+            *(
+                f"{fit.correlations[key][other]:.2f}".replace("-", "−") if column < row else ""
+                for column, other in enumerate(settled[:-1])
+            ),
+        ]
+        for row, key in enumerate(settled)
+    ]
+    return markdown.paragraphs(
+        markdown.table(["", "Estimate", "Standard error", "95% interval"], rows),
+        *(f"**{markdown.plain(as_text(each.sentence))}**" for each in fit.bias.values()),
+        "\n".join(f"- {markdown.verbatim(as_text(each) if _QUOTE not in each else each)}" for each in fit.warnings),
+        f"The sum of squares is {readable(fit.rss, 6)}, from {fit.points:,} points with {fit.degrees_of_freedom:,} "
+        "degrees of freedom. Intervals are from the profile of the likelihood, and take the errors to be independent.",
+        *(
+            ["### Correlations", markdown.table(["", *(symbols[key] for key in settled[:-1])], correlations[1:])]
+            if settled[1:]
+            else []
+        ),
+    )
+
+
+def estimates_as_latex(view: View, fit: Fit) -> str:
+    def number(value: float | None, digits: int) -> str:
+        return "--" if value is None else f"${latex_number(value, digits)}$"
+
+    lines = [r"Parameter & Estimate & Standard error & \multicolumn{2}{c}{95\% interval} \\", r"\hline"]
+    for key, value in fit.estimates.items():
+        error, digits = fit.standard_errors[key], digits_for(value, fit.standard_errors[key])
+        shown = number(value, digits) if error is not None else f"({number(value, 3)})"
+        cells = [f"${as_latex(view.reactor.numbers[key].symbol)}$", shown, number(error, 2)]
+        lines.append(" & ".join([*cells, *(number(end, digits) for end in fit.intervals[key])]) + r" \\")
+    total = f"Sum of squares {number(fit.rss, 6)}, from {fit.points} points."
+    doubt = " A dash is not determined, and an estimate in brackets is not settled by the data." * (
+        "--" in "".join(lines)
+    )
+    return "\n".join(
+        [
+            r"\begin{center}",
+            r"\begin{tabular}{lrrrr}",
+            r"\hline",
+            *lines,
+            r"\hline",
+            r"\end{tabular}",
+            r"\end{center}",
+            total + doubt,
+        ]
+    )

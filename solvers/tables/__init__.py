@@ -1,0 +1,1 @@
+"""Tables as people bring them: from bytes, through cells, to columns of numbers."""
