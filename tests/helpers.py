@@ -48,3 +48,8 @@ def cell(text, x, y, **options):
     own = case("model", equations=text)
     ranges = {f"{name}_range": (own[key], 1.1 * own[key]) for name, key in (("x", x), ("y", y))}
     return solvers.error_map("model", x, y, equations=text, n=2, **ranges, **options).error[0, 0]
+
+
+def pellet(source, s=2, surface=1, more=""):
+    """y'' + s/x y' = source, with y'(0) = 0."""
+    return f"y'' + {s}/x*y' = {source} | y'(0) = 0 | y(1) = {surface}" + f" | {more}" * bool(more)

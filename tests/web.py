@@ -23,7 +23,7 @@ def app_with(**settings):
 
 
 def ask(client, channel, **request):
-    response = client.post(ROUTE, json=request_body(channel, request))
+    response = client.post(ROUTE + "?table" * ("table" in request), json=request_body(channel, request))
     assert response.status_code == 200, response.text
     return reply_in(response.json, channel)
 

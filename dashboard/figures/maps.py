@@ -128,7 +128,6 @@ def map_chart(study: Study) -> Chart:
     panel, special_keys = heat.heat_panel(x, y, values, statuses, scale, label, SPECIAL)
     if (several := progress.has_several.reshape(grid.shape)).any():
         panel.regions.append(Region(heat.boxes_of(several, x.edges, y.edges), style.MULTIPLE))
-        panel.lines += heat.outlined(*heat.contour(x, y, several * 1.0, 0.5), Stroke(style.BLACK, "dot", 1.2))
         special_keys.append(Key("Several solutions", style.MULTIPLE._replace(colour=style.WHITE)))
     panel.lines += heat.outlined(*line)
     keys = [*([] if job.measure in ("reach", "order") else side_keys(job.tolerance)), *mark_points(panel, grid)]

@@ -9,7 +9,7 @@ import numpy as np
 
 from dashboard.figures import axes, style
 from dashboard.figures.chart import Axis, Chart, Key, Line, Panel, Stroke, tabulated
-from dashboard.figures.curves import reference_key
+from dashboard.figures.curves import output_tag, reference_key
 from dashboard.links.options import MOST_PANELS, idle_keys
 from dashboard.links.view import View
 from dashboard.text.symbols import assignments, axis_label, parameter_line
@@ -107,9 +107,7 @@ def _dots(shown: _Shown, series: Series, y: Floats, key: str = "") -> list[Line]
     lines = []
     for run, colour in (shown.colours or {-1: style.INK}).items():
         own = (series.runs == run) | (run < 0)
-        stroke = Stroke(
-            style.method_stroke(key).colour if key else colour, None, marker=marker + "-open" * bool(key or turn)
-        )
+        stroke = Stroke(style.method_stroke(key).colour if key else colour, None, marker=marker + "-open" * bool(key))
         name = "_".join(
             [key or "data", series.quantity.key, *[str(turn + 1)] * bool(turn), *[f"run{run + 1}"] * (run >= 0)]
         )
@@ -133,6 +131,23 @@ def _chart(view: View, cases: Cases, observations: Observations, shown: _Shown, 
     chart = Chart("", shown.x, [], [], parameter_line(cases["reference"], without), "", {}, finding=shown.finding)
     chart = replace(chart, **parts)  # type: ignore[arg-type]
     return replace(chart, columns=tabulated(shown.name, [line for panel in chart.panels for line in panel.lines]))
+
+
+def _together(view: View, shown: _Shown, panels: list[Panel], label: str) -> tuple[list[Panel], list[Key]]:
+    """Many quantities of like size share one panel, each in its own colour."""
+    sizes, quantities = [np.ptp(panel.y.limits) for panel in panels], {s.quantity.key: s.quantity for s in shown.series}
+    if len(panels) < 3 or shown.colours or shown.series[0].is_number or max(sizes) > 100 * min(sizes):
+        return panels, []
+    lines, keys = [], []
+    for panel in panels:
+        quantity = quantities[panel.name]
+        colour, tag = style.species_colour(view.reactor, quantity), output_tag(quantity)
+        keys.append(Key(quantity.symbol, Stroke(colour, "solid", 3.0), tag))
+        for line in panel.lines:
+            own = line._replace(stroke=line.stroke._replace(colour=colour), hover=f"{line.hover}, {quantity.symbol}")
+            lines.append(own._replace(tags=(*line.tags, tag)) if line.name else line)
+    limits = [end for panel in panels for end in panel.y.limits]
+    return [Panel(Axis(label or ", ".join(key.label for key in keys), (min(limits), max(limits))), lines)], keys
 
 
 def _legend(view: View, key: str) -> str:
@@ -163,12 +178,13 @@ def points_chart(view: View, observations: Observations, cases: Cases, title: st
         # The reference stays in sight, unless it would flatten the data.
         y = wide if np.ptp(wide.limits) < 20 * np.ptp(y.limits) else y
         panels.append(Panel(y, [*lines[quantity.key], *dots], name=quantity.key))
+    panels, species = _together(view, shown, panels, "")
     methods = [
-        Key(_legend(view, key), style.method_stroke(key, style.INK * bool(shown.colours)), key)
+        Key(_legend(view, key), style.method_stroke(key, style.INK * bool(shown.colours or species)), key)
         for key in cases
         if key != "reference"
     ]
-    keys = [*_keys(view, observations, shown), reference_key(), *methods]
+    keys = [*species, *_keys(view, observations, shown), reference_key(), *methods]
     return _chart(
         view,
         cases,
@@ -200,18 +216,14 @@ def residual_chart(view: View, observations: Observations, cases: Cases, title: 
         trusted = [sign * line.y for line in own if line.tags == ("data",) for sign in (-1.15, 1.15)]
         y = axes.framing(quantity.symbol, trusted, [line.y for line in own])
         panels.append(Panel(y, [axes.level(0.0, shown.x, style.UPRIGHT), *own], name=quantity.key))
-    keys = [
-        key._replace(label="Data less the reference") if key.label == "Data" else key
-        for key in _keys(view, observations, shown)
-    ]
-    keys += [
-        Key(
-            f"Less {view.reactor.methods[key].label}",
-            Stroke(style.method_stroke(key).colour, None, marker="circle-open"),
-            key,
+    panels, species = _together(view, shown, panels, "residual")
+    keys = [*species, *(key for key in _keys(view, observations, shown) if key.label != "Data")]
+    for key in cases if len(cases) > 1 else ():
+        is_true = key == "reference"
+        colour = style.INK if is_true or species else style.method_stroke(key).colour
+        label = f"Against {'the reference' if is_true else view.reactor.methods[key].label}"
+        keys.append(
+            Key(label, Stroke(colour, None, marker="circle" if is_true else "circle-open"), "data" if is_true else key)
         )
-        for key in cases
-        if key != "reference"
-    ]
     about = f"Each measured value less the computed one{', over its standard deviation or its size' * weighted}."
     return _chart(view, cases, observations, shown, title=title, panels=panels, keys=keys, about=about)

@@ -28,9 +28,9 @@ BLACK, WHITE = "#000000", "#fefefe"
 MARKERS = ("circle", "square", "triangle-up", "diamond", "triangle-down", "x")
 DASHES = ("solid", "dash", "dashdot", "dot", "longdash")
 _SPECIES = (GREEN, PURPLE, AMBER, SKY, CRIMSON, BROWN, BLUE, VERMILION)
-# The Taylor polynomial keeps one look under each of its names, unless two of them meet on a page.
+# The Taylor polynomial has the default look, also as AGM. ADM differs from it on a boundary-value problem.
 _METHODS = {
-    "adm": (SKY, "dash"), "rdtm": (AMBER, "dot"), "ham": (VERMILION, "dot"), "pade": (GREEN, "dashdot"),
+    "adm": (BROWN, "longdashdot"), "rdtm": (AMBER, "dot"), "ham": (VERMILION, "dot"), "pade": (GREEN, "dashdot"),
     "multistage": (PURPLE, "longdash"), "matched": (VERMILION, "dashdot"), "bvp": (PURPLE, "dot"),
     "vim": (AMBER, "dashdotdot"), "formula": (CRIMSON, "solid"),
 }  # fmt: skip
@@ -45,7 +45,7 @@ DIVERGED = Fill("#4a0f22", "x", "#a8667c")
 FAILED = Fill("#9aa0a6", "/", "#33383d")
 ABSENT = Fill("#5b636b", "", BLACK)
 CLEAR = "rgba(0,0,0,0)"
-MULTIPLE = Fill(CLEAR, ".", BLACK)
+MULTIPLE = Fill(CLEAR, "/", BLACK)
 SETTLED = Fill("#f7fbfe", ".", "#8fb8d4")
 HOLDS = Fill(WITHIN_COLOURS[1], "", BLACK)
 DOUBTFUL = Fill("#f3e3b5", "/", "#8a6a10")

@@ -23,6 +23,7 @@ _DASHES = {
     "dot": "2px,4px",
     "dashdot": "9px,3px,2px,3px",
     "longdash": "15px,4px",
+    "longdashdot": "15px,3px,2px,3px",
     "dashdotdot": "9px,3px,2px,3px,2px,3px",
 }
 

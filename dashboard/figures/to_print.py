@@ -49,6 +49,7 @@ _DASHES = {
     "dot": (0.9, 1.7),
     "dashdot": (5.6, 1.9, 1.2, 1.9),
     "longdash": (9.4, 2.5),
+    "longdashdot": (9.0, 1.9, 1.2, 1.9),
     "dashdotdot": (5.6, 1.9, 1.2, 1.9, 1.2, 1.9),
 }
 _MARKERS = {

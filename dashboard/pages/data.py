@@ -142,7 +142,10 @@ STEPS = (
         Text("digits", _written(lambda study: digits_text(study.view, observed(study.view)))),
         Figure(
             "data-residuals",
-            _drawn("residuals", lambda s, title: residual_chart(s.view, observed(s.view), _as_set(s.view), title)),
+            _drawn(
+                "residuals: the table less the model",
+                lambda s, title: residual_chart(s.view, observed(s.view), _as_set(s.view), title),
+            ),
             "The scale follows the reference's residuals.",
         ),
     ),
@@ -169,7 +172,7 @@ STEPS = (
         Figure(
             "misfit",
             _drawn("misfit", lambda study, _: misfit_chart(study)),
-            "Click a cell to move the sliders there, or drag a box to solve that range afresh.",
+            "Click a cell, or drag a box to zoom.",
         ),
     ),
 )

@@ -10,7 +10,7 @@ from dashboard.text.symbols import as_latex, as_text
 from solvers.analysis.fitting.digits import Agreement, agreements
 from solvers.analysis.fitting.fit import Fit
 from solvers.analysis.fitting.observations import Observations, Series
-from solvers.support.number_text import exact, latex_number, readable
+from solvers.support.number_text import exact, latex_number, readable, significant
 from solvers.support.words import sentence_case
 
 _MOST_ROWS = 12
@@ -23,8 +23,8 @@ def _summary(own: Agreement) -> str:
     missed, known = int(own.misses.sum()), int(np.isfinite(own.agreeing).sum())
     unknown = f"; no value in {len(own.misses) - known:,}" * (known < len(own.misses))
     if not missed:
-        return f"**all {worst[1]} digits**{unknown}"
-    return f"{worst[0]} of {worst[1]} digits; {missed:,} of {known:,} rows differ{unknown}"
+        return f"**all {worst[1]}**{unknown}"
+    return f"{worst[0]} of {worst[1]}; {missed:,} row{' differs' if missed == 1 else 's differ'}{unknown}"
 
 
 def _printed(value: float, step: float, more: int = 0) -> str:
@@ -86,10 +86,15 @@ def estimates_text(view: View, fit: Fit) -> str:
     rows = []
     for key, value in fit.estimates.items():
         error, digits = fit.standard_errors[key], digits_for(value, fit.standard_errors[key])
-        ends = ["no limit" if end is None else readable(end, digits) for end in fit.intervals[key]]
-        shown = f"**{readable(value, digits)}**" if error is not None else f"({readable(value, 3)})"
+        ends = ["no limit" if end is None else significant(end, digits) for end in fit.intervals[key]]
+        shown = f"**{significant(value, digits)}**" if error is not None else f"({readable(value, 3)})"
         rows.append(
-            [symbols[key], shown, readable(error, 2) if error is not None else "none", " to ".join(dict.fromkeys(ends))]
+            [
+                symbols[key],
+                shown,
+                significant(error, 2) if error is not None else "none",
+                " to ".join(dict.fromkeys(ends)),
+            ]
         )
     settled = [key for key in symbols if fit.correlations[key][key] is not None]
     correlations = [

@@ -55,6 +55,18 @@ def superscript(power: int) -> str:
     return str(power).translate(_RAISE)
 
 
+def significant(value: float, digits: int) -> str:
+    """As `readable`, with its trailing zeros: ``4.00×10⁻⁵``."""
+    mantissa, power = f"{value:.{digits - 1}e}".split("e")
+    if value == 0 or -3 <= int(power) < min(digits, 6):
+        return f"{value:.{max(digits - 1 - int(power), 0) * bool(value)}f}".replace("-", "−")
+    return (
+        f"{mantissa.replace('-', '−')}×10{superscript(int(power))}"
+        if not 0 < int(power) < 5
+        else readable(value, digits)
+    )
+
+
 def readable(value: float, digits: int = 3) -> str:
     """A rounded number for a sentence: ``0.0027``, ``6.1×10⁻⁴``."""
     if not math.isfinite(value):

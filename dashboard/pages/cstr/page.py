@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 
 from dashboard.figures.figure import Figure
+from dashboard.links.data import TABLE, table_text
 from dashboard.links.fields import Numbers
 from dashboard.links.options import check_comparison, plain_label
 from dashboard.links.view import View
@@ -132,7 +133,10 @@ PAGE = common.comparison_page(
     presets=(
         Preset("The paper's case", {}),
         Preset(
-            "Check its Table 1", {"data.table": _table_1()}, "data-residuals", "The paper's printed values, as data"
+            "Check its Table 1",
+            {TABLE: table_text(_table_1()).in_link},
+            "data-residuals",
+            "The paper's printed values, as data",
         ),
         Preset("Past the radius", {"t_end": 5}, about="The series fails: no order reaches this far"),
         Preset("Fast reaction", {"alpha0": 5}, about="The series fails within the paper's own time range"),

@@ -64,13 +64,15 @@ def _joined(parts: list[Floats]) -> Floats:
 
 
 def _without_jumps(branch: Traced, key: str) -> tuple[Floats, Floats]:
-    """A series may change from one root to another, and no line should join those."""
-    own, truth = branch.values[key], branch.values["reference"]
-    steps = np.abs(np.diff(own))
-    beside = np.fmin(np.append(np.inf, steps[:-1]), np.append(steps[1:], np.inf))[: len(steps)]
-    with np.errstate(invalid="ignore"):
-        jumps = np.flatnonzero((steps > 8 * beside) & (steps > 8 * np.abs(np.diff(truth)))) + 1
-    return np.insert(branch.parameter, jumps, np.nan), np.insert(own, jumps, np.nan)
+    """The Taylor polynomial may change from one root to another, and no line should join those."""
+    with np.errstate(all="ignore"):
+        own, truth = (
+            np.abs(np.diff(each))
+            / (np.abs(each[1:]) + np.abs(each[:-1]) + 0.1 * np.abs(branch.values["reference"][1:]))
+            for each in (branch.values[key], branch.values["reference"])
+        )
+        jumps = np.flatnonzero((own > np.maximum(0.15, 4 * truth)) & (key == "taylor")) + 1
+    return np.insert(branch.parameter, jumps, np.nan), np.insert(branch.values[key], jumps, np.nan)
 
 
 def _vertical(quantity: Quantity, truth: Floats, others: list[Floats]) -> Axis:
@@ -119,7 +121,7 @@ def _branch_chart(study: Study) -> Chart:
         keys.append(Key("Fold", lines[-1].stroke, "fold"))
     is_shown, finding = axis.low <= view[parameter.key] <= axis.high, _finding(branches, parameter.symbol)
     return Chart(
-        title=f"{quantity.label.replace(',', '')} against {parameter.symbol}, along every branch found",
+        title=f"the branches of {quantity.label.replace(',', '')} against {parameter.symbol}",
         x=Axis(axis_label(parameter), (axis.low, axis.high), axis.log),
         panels=[Panel(y_axis, [*lines, *[axes.upright(view[parameter.key], y_axis)] * is_shown])],
         keys=[*keys, *[value_key(view, parameter.key)] * is_shown],

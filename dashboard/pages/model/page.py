@@ -57,7 +57,10 @@ PAGE = common.comparison_page(
         branches.BRANCHES,
         common.CONVERGENCE,
         branches.HBAR,
-        Tab("syntax", "Syntax", (Text("syntax", lambda _: syntax.as_markdown()),)),
+        # The editor has the same sheet, so this one is shown only for a link that names it.
+        Tab(
+            "syntax", "How to write a model", (Text("syntax", lambda _: syntax.as_markdown()),), applies=lambda _: False
+        ),
         common.numbers_tab(),
     ),
     files={name: make for name, make in common.FILES.items() if name != "paper.bib"},

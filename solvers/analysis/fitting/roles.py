@@ -33,7 +33,7 @@ def roles_of(reactor: Reactor) -> Mapping[str, str]:
     quantities = measurable(reactor)
     return {
         UNUSED: "Not used",
-        AXIS: f"{reactor.axis.symbol}, the axis",
+        AXIS: f"{reactor.axis.symbol} (the axis)",
         **{key: each.label for key, each in quantities.items()},
         **{SPREAD + key: f"Standard deviation of {each.symbol}" for key, each in quantities.items()},
         **{CONDITION + key: f"{each.symbol}, for each run" for key, each in adjustable(reactor).items()},

@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
+from dashboard.exports import fits
 from dashboard.links.query import query_of
 from dashboard.links.reading import read_link
 from dashboard.pages.catalogue import PAGES
@@ -76,7 +77,8 @@ EXTREMES = [
 def test_the_ends_of_each_valid_range(client, key, name, value):
     query = query_of({name: repr(value), "methods": ",".join(PAGES[key].reactor_for(None).methods)})
     assert drawn(client, "main", key, query)["headline"]["verdict"]
-    second = drawn(client, "tab", key, f"{query}&tab={PAGES[key].tabs[1].key}")
+    own = next(tab.key for tab in PAGES[key].further_tabs if not tab.within)
+    second = drawn(client, "tab", key, f"{query}&tab={own}")
     assert second["blocks"] or second["figures"]
     assert drawn(client, "report", key, query)["blocks"]
 
@@ -178,8 +180,11 @@ def test_a_message_uses_the_labels_on_screen(client, texts, message):
         "dy/dx = k*x*t + floor(x) - mod(x, 2)\nx = -1.5 .. 3\ny(-1.5) = 1\nk = 2\nt = 1\nr = erf(y) + I0(x)",
         "Li+ + OH- -> W ; k\nLi+(0) = 1\nOH-(0) = 2\nk = 1\nLi+ ~ lambertw(exp(1 - t))",
         "y' = -k*y\nk = 1\ny(0) = 1\nlast = y(f)\nlast ~ 0.1",
+        "y'' + 2/x*y' = k*y^2\ny'(0) = 0\ny'(L) = 2*(1 - y(L))\nk = 1\nL = 1\ny ~ 1\neta = y'(L)\neta ~ k/3",
+        "y'' = -3*exp(y)\ny(0) = 0\ny'(1) = 0",
+        "y'''' = y + t_end\ny'(1) = 0\ny'(2.5) = 0\ny'''(1) = 0\ny'''(2.5) = 1\nt_end = 1\nhbar = 2",
     ],
-    ids=["centre", "range", "ions", "number"],
+    ids=["centre", "range", "ions", "number", "pellet", "no solution", "no inverse"],
 )
 def test_every_view_and_file_of_a_model_in_the_wider_notation(client, text):
     methods = ",".join(PAGES["model"].reactor_for(text).methods)
@@ -189,4 +194,5 @@ def test_every_view_and_file_of_a_model_in_the_wider_notation(client, text):
     for tab in PAGES["model"].further_tabs:
         reply = drawn(client, "tab", "model", f"{query}&tab={tab.key}")
         assert reply["figures"] or reply["blocks"]
-    assert [name for name in PAGES["model"].files if client.get(f"/api/model/{name}?{query}").status_code != 200] == []
+    files = [name for name in PAGES["model"].files if name not in fits.FILES]
+    assert [name for name in files if client.get(f"/api/model/{name}?{query}").status_code != 200] == []

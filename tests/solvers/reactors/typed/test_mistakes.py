@@ -42,7 +42,6 @@ DOUBLING = "".join(f"\nd{i + 1} = d{i}*sin(d{i})" for i in range(15))
         ("dA/dt = -dA/dx" + START, "partial differential equations are not"),
         ("D^0.5 A = -A" + START, "fractional derivatives are not"),
         ("A' = -A\nat (t > 5): A = 1" + START, "events, which reset a state, are not"),
-        ("y'' + 2/x*y' = y\ny'(0) = 0\ny(1) = 1", "boundary-value problem"),
         ("A'^2 = 1" + START, "must be linear in A'"),
         ("A' = if (t) then (1) else (0)" + START, "a condition is needed"),
         ("A' = if (t < 1) then (1)" + START, "a condition reads like"),
