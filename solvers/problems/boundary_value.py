@@ -10,12 +10,12 @@ from solvers.model.boundary import SOLUTION
 from solvers.model.equations import Equations
 from solvers.model.quantity import Quantity
 from solvers.problems.problem import ERROR_POINTS, Problem
-from solvers.reference.boundary.cells import TILE, boundary_references
+from solvers.reference.boundary.cells import TILE, boundary_references, scattered_references
 from solvers.reference.boundary.search import boundary_of
 from solvers.reference.boundary.single import boundary_reference, own_points
 from solvers.reference.solution import Reference, References
 from solvers.reference.timeline import timeline_of
-from solvers.support.arrays import PerCase, Points
+from solvers.support.arrays import PerCase, Points, Profiles
 
 _LAYER_DEPTHS = 2.0 ** -np.arange(8, 26, 2)  # from an end, as shares of the interval
 
@@ -39,6 +39,10 @@ class BoundaryProblem(Problem):
 
     def solve_many(self, batch: Batch, at: Points, stiff: bool = False) -> References:
         return boundary_references(batch, at)
+
+    def solve_quickly(self, batch: Batch, at: Points, stiff: bool = True) -> Profiles:
+        found = scattered_references(batch, at)
+        return np.where(found.known, found.values, np.nan)
 
     def points(self, batch: Batch, count: int = ERROR_POINTS) -> Points:
         """With more towards each end but a centre, where a layer may be."""

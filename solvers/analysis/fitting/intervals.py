@@ -71,9 +71,10 @@ def profile_end(
     # A height is the root of the rise in the misfit, which is nearly straight. It is 1 at the limit.
     inner = earlier = (0.0, 0.0)
     outer, near, lowest = None, best, best
-    for attempt in range(40):
+    for attempt in range(60):
         distance = min(distance, farthest)
-        guess = near.place + np.clip(trend * side * (distance - inner[0]), -3, 3)
+        longest = max(3.0, 2 * (distance - inner[0]))
+        guess = near.place + np.clip(trend * side * (distance - inner[0]), -longest, longest)
         guess[index] = centre + side * distance
         found = local_optimum(misfit, guess, journal, others, 1e-7)
         if found.rss > limit and (attempt or not is_settled or found.rss > 2 * limit - best.rss):
@@ -91,6 +92,7 @@ def profile_end(
         if height < 1:
             trend = (found.place - near.place) / (side * (distance - inner[0])) if distance > inner[0] else trend
             earlier, inner, near = inner, (distance, height), found
+            outer = None if outer and distance >= outer[0] else outer
             if distance >= farthest:
                 bound = (coordinates.lowest, coordinates.highest)[side > 0][index]
                 is_reached = np.isclose(
@@ -104,6 +106,8 @@ def profile_end(
             distance += min((1 - height) / pace, 2 * distance) if pace > 0 else 2 * distance
         elif outer[0] - inner[0] < 1e-5 * outer[0]:
             break
+        elif height < 0.5 and outer[1] > 3:
+            distance = outer[0]  # again from nearer, since the last start may have missed the valley
         else:
             share = (1 - inner[1]) / (outer[1] - inner[1]) if outer[1] < 3 and attempt % 4 < 3 else 0.5
             distance = inner[0] + share * (outer[0] - inner[0])

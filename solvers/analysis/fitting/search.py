@@ -66,13 +66,15 @@ def _least_squares(misfit: Misfit, start: Floats, moving: list[int], tolerance: 
 def local_optimum(
     misfit: Misfit, start: Floats, journal: Journal, moving: Sequence[int] | None = None, tolerance: float = 1e-12
 ) -> Optimum:
-    own, spent = list(range(len(start)) if moving is None else moving), 0.0
+    own, spent, before = list(range(len(start)) if moving is None else moving), 0.0, np.inf
     while True:
         start = np.clip(start, misfit.coordinates.low, misfit.coordinates.high)
         found = journal(partial(_least_squares, misfit, start, own, tolerance, journal))
         start, spent = found[:-2], spent + abs(found[-1])
-        if found[-1] > 0 or spent >= _MOST_EVALUATIONS:
-            return Optimum(start, float(found[-2]), bool(found[-1] > 0))
+        # A run that is stopped does not say whether it had just settled.
+        is_settled, before = found[-1] > 0 or before - found[-2] <= tolerance * found[-2], found[-2]
+        if is_settled or spent >= _MOST_EVALUATIONS:
+            return Optimum(start, float(found[-2]), bool(is_settled))
 
 
 @np.errstate(all="ignore")

@@ -1,9 +1,10 @@
-"""The references of a map's boundary-value problems, each continued from its neighbour.
+"""The references of many boundary-value problems, each continued from its neighbour.
 
-Near a fold a neighbour may lead to another branch. So the corners of each tile of cases are searched in full, and if
-any search in the tile meets a fold or a second solution, every case of that tile is searched in full.
+Near a fold a neighbour may lead to another branch. So the corners of each tile of cases are searched in full, and a
+tile is halved until its corners agree on their solutions and folds, and no fold is near.
 """
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,52 +12,77 @@ import numpy as np
 from solvers.kernel.continuation import from_neighbours
 from solvers.kernel.norms import largest
 from solvers.model.batch import Batch
-from solvers.model.boundary import SOLUTION
+from solvers.model.boundary import MOST_SOLUTIONS, SOLUTION
 from solvers.reference.boundary.homotopy import homotopy_of
 from solvers.reference.boundary.search import TOLERANCE, Search, Solution, boundary_of
 from solvers.reference.boundary.sharpening import finished
 from solvers.reference.solution import References
-from solvers.support.arrays import Ints, Points
+from solvers.support.arrays import Floats, Ints, Points
 from solvers.support.deadline import check_time
 
 TILE = (8, 32)  # cases up and across
 _LARGEST_CHANGE = 0.5  # of a state's size, from one case to the next
+_CLOSE = 3e-3  # of each number, for cases that differ by no more than a fit's differences
 
 
 class _Searched(NamedTuple):
     search: Search
-    rough: list[Solution]  # with the default first
-    is_plain: bool  # one solution, and no fold
-    is_none: bool  # a fold is why there is no solution
+    start: Solution | None  # the one that is wanted
+    count: int  # -1 where the search failed
+    folds: Floats | None  # as logarithms of the reaction's strength; None if neighbours tell nothing
 
 
-def _tiles(batch: Batch) -> list[tuple[Ints, Ints, Ints]]:
-    """For each: its cases in the order of a snake, which of them go straight on, and its corners."""
+def _are_alike(corners: Sequence[_Searched]) -> bool:
+    """Whether no fold can lie between them: each is further from the problem than it moves across the tile."""
+    if len({(each.count, None if each.folds is None else len(each.folds)) for each in corners}) > 1:
+        return False
+    if corners[0].folds is None:
+        return False
+    folds = np.array([each.folds for each in corners])
+    return bool((np.abs(folds).min(axis=0) > np.ptp(folds, axis=0) / 2).all())
+
+
+class _Tile(NamedTuple):
+    """Rows of (case, place up, place across), in the order of a snake."""
+
+    own: Ints
+    frame: Ints  # with the next tile's first row or column, so that they share their corners
+
+    @property
+    def corners(self) -> list[int]:
+        cases, up, across = self.frame.T
+        return sorted({int(cases[np.argmax(a * up + b * across)]) for a in (-1, 1) for b in (-1, 1)})
+
+    def halves(self) -> list["_Tile"]:
+        side = 1 + int(np.argmax(np.ptp(self.frame[:, 1:], axis=0)))
+        low, high = self.frame[:, side].min(), self.frame[:, side].max()
+        if high - low < 2:
+            return []
+        own, frame = (each[:, side] - (low + high) // 2 for each in self)
+        return [_Tile(self.own[own < 0], self.frame[frame <= 0]), _Tile(self.own[own >= 0], self.frame[frame >= 0])]
+
+    @property
+    def is_straight(self) -> Ints:
+        """Which cases lie in line with the two before."""
+        return np.append([0, 0], (np.diff(self.own[:, 1:], 2, axis=0) == 0).all(axis=1))[: len(self.own)]
+
+
+def _tiles(batch: Batch) -> Iterator[_Tile]:
     varied = [own for key in batch.system.inputs if isinstance(own := batch.values[key], np.ndarray)]
     ranks = [np.unique(own, return_inverse=True)[1] for own in varied[:2]]
     up, across = sorted([*ranks, np.zeros(batch.size, int), np.zeros(batch.size, int)][:2], key=np.max)
-    labels, found = up // TILE[0] * batch.size + across // TILE[1], list[tuple[Ints, Ints, Ints]]()
-    places = {(up[case], across[case]): case for case in np.flatnonzero(across % TILE[1] == 0)}
-    order = np.lexsort((np.where(up % 2, -across, across), up, labels))
-    for cases in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
-        rows, columns = up[cases], across[cases]
-        is_straight = np.append([0, 0], (np.diff(rows, 2) == 0) & (np.diff(columns, 2) == 0))[: len(cases)]
-        corners = np.unique([np.argmax(a * rows + b * columns) for a in (-1, 1) for b in (-1, 1)])
-        # Those on the right stand next to the following tile's, which serve for both.
-        beside = [places.get((rows[each], columns[each] + 1)) for each in corners if columns[each] == columns.max()]
-        own = [
-            cases[each]
-            for each in corners
-            if columns[each] < columns.max() or None in beside or not columns.max() % TILE[1]
-        ]
-        found.append(
-            (cases, is_straight.astype(np.int64), np.array([*own, *(each for each in beside if each is not None)]))
-        )
-    return found
+    rows = np.column_stack([np.arange(batch.size), up, across])[np.lexsort((np.where(up % 2, -across, across), up))]
+    for band in np.split(rows, np.flatnonzero(np.diff(rows[:, 1] // TILE[0])) + 1):
+        for first in np.unique(band[:, 2] // TILE[1]) * TILE[1]:
+            frame = band[(band[:, 2] >= first) & (band[:, 2] <= first + TILE[1])]
+            yield _Tile(frame[frame[:, 2] < first + TILE[1]], frame)
 
 
 class _Cells:
-    def __init__(self, batch: Batch, at: Points) -> None:
+    """Without `is_counting`, a search ends at the solution that is wanted."""
+
+    def __init__(self, batch: Batch, at: Points, is_counting: bool = True) -> None:
+        self.at, self.is_counting = at, is_counting
         self.batch, self.system, self.homotopy = batch, boundary_of(batch), homotopy_of(boundary_of(batch))
         self.numbers, self.wanted = (
             self.homotopy.numbers(batch.values, batch.size),
@@ -74,9 +100,14 @@ class _Cells:
     def searched(self, case: int) -> _Searched:
         if case not in self._searched:
             check_time()
-            found = (search := self._search(case)).solutions(thorough=self.wanted != "auto")
-            is_plain = len(found.solutions) == 1 and found.is_continued and not found.folds
-            self._searched[case] = _Searched(search, found.solutions, is_plain, found.turns_back)
+            search, is_default = self._search(case), self.wanted == "auto"
+            found = search.solutions(
+                thorough=not is_default, most=MOST_SOLUTIONS if self.is_counting or not is_default else 1
+            )
+            rough = found.solutions if is_default else sorted(found.solutions, key=search.mean)[int(self.wanted) - 1 :]
+            count = len(found.solutions) or (0 if found.turns_back else -1)
+            folds = np.log(found.folds) if found.is_continued or found.turns_back else None
+            self._searched[case] = _Searched(search, next(iter(rough), None), count, folds)
         return self._searched[case]
 
     def _finish(self, case: int, search: Search, rough: Solution, count: int) -> None:
@@ -85,20 +116,17 @@ class _Cells:
             self.accuracy[:, case], self.counts[case] = solution.accuracy, count
 
     def solve_alone(self, case: int) -> None:
-        search, rough, _, is_none = self.searched(case)
-        self.values[case], self.accuracy[:, case], self.counts[case] = np.nan, np.inf, -1
-        if self.wanted != "auto":
-            rough, count = sorted(rough, key=search.mean)[int(self.wanted) - 1 :], len(rough)
+        search, start, count, _ = self.searched(case)
+        if start:
+            self._finish(case, search, start, count)
         else:
-            count = len(rough)
-        if rough:
-            self._finish(case, search, rough[0], count)
-        elif count or is_none:
-            self.counts[case] = 0
+            self.counts[case] = min(count, 0)
 
     def _chained(self, cases: Ints, is_straight: Ints) -> int:
         """How many were solved, from the first on."""
-        search, (start,), *_ = self.searched(cases[0])
+        search, start, count, _ = self.searched(cases[0])
+        if not start:
+            return 0
         held, largest_change = len(self.homotopy.held), np.inf if self.system.is_linear else _LARGEST_CHANGE
         if not (self.homotopy.arguments or self.system.has_inputs):
             task = search.task._replace(numbers=search.task.numbers.copy())
@@ -106,7 +134,7 @@ class _Cells:
                 task, start.mesh, start.unknowns, self.numbers, cases, is_straight, self.points, TOLERANCE,
                 largest_change, self.values, self.accuracy,
             )  # fmt: skip
-            self.counts[cases[:done]] = 1
+            self.counts[cases[:done]] = count
             return done
         # Each has its own rounding to narrow, or its own nodes.
         self.numbers[cases, :held] = search.task.numbers[:held]
@@ -116,29 +144,70 @@ class _Cells:
             found, report = own.settle(own.on_its_nodes(start), 1e-7)
             if not found or report.first > largest_change or (report.contraction > 0.25 and report.first > 1e-5):
                 return done
-            self._finish(case, own, start := found, 1)
+            self._finish(case, own, start := found, count)
         return len(cases)
 
-    def solve_tile(self, cases: Ints, is_straight: Ints, corners: Ints) -> None:
-        checked, done = [cases[0]] if self.system.is_linear else corners.tolist(), 0
-        is_plain = self.wanted in ("auto", "1") and all(self.searched(case).is_plain for case in checked)
-        while is_plain and done < len(cases) and (is_plain := self.searched(cases[done]).is_plain):
-            solved = self._chained(cases[done:], is_straight[done:])
-            if not solved:
+    def _solve_in_turn(self, cases: Ints, is_straight: Ints, model: _Searched | None = None) -> bool:
+        """False if a case that had to be searched is unlike the model."""
+        done = 0
+        while done < len(cases):
+            if model and not _are_alike([model, self.searched(cases[done])]):
+                return False
+            if not (solved := self._chained(cases[done:], is_straight[done:])):
                 self.solve_alone(cases[done])
             done += max(solved, 1)
-        for case in () if is_plain else cases.tolist():
+        return True
+
+    def solve_tile(self, tile: _Tile) -> None:
+        if not len(cases := tile.own[:, 0]):
+            return
+        corners = [self.searched(case) for case in ([cases[0]] if self.system.is_linear else tile.corners)]
+        if _are_alike(corners):
+            if not corners[0].start:
+                self.counts[cases] = 0
+                return
+            if self._solve_in_turn(cases, tile.is_straight, corners[0]):
+                return
+            self.values[cases], self.accuracy[:, cases], self.counts[cases] = np.nan, np.inf, -1
+        halves = tile.halves() if len(cases) > 2 else []
+        for half in halves:
+            self.solve_tile(half)
+        for case in () if halves else cases.tolist():
             self.solve_alone(case)
-        self._searched = {case: self._searched[case] for case in checked if case in self._searched}
+
+    def solve_tiles(self) -> None:
+        for tile in _tiles(self.batch):
+            self._searched = {case: self._searched[case] for case in tile.corners if case in self._searched}
+            self.solve_tile(tile)
+
+    def solve_clusters(self) -> None:
+        first, numbers = 0, np.column_stack([self.numbers, self.batch.span])
+        while first < len(numbers):
+            is_close = np.isclose(numbers[first + 1 : first + 64], numbers[first], _CLOSE, 0).all(axis=1)
+            cases = np.arange(first, first + 1 + np.append(is_close, False).argmin())
+            self._solve_in_turn(cases, np.zeros_like(cases))
+            first, self._searched = first + len(cases), {}
+
+    def references(self) -> References:
+        span = self.batch.span
+        scales = span ** -self.system.depths[:, None].astype(float)
+        values = np.ascontiguousarray(self.values.transpose(1, 2, 0)) * scales[:, None]
+        values[:, self.at > span * (1 + 1e-12)] = np.nan
+        accuracy = np.where(self.accuracy > 1e-270, 3 * self.accuracy * scales, 0.0)
+        return References(values, accuracy, largest(values), self.counts <= 0, self.counts)
 
 
 @np.errstate(all="ignore")
 def boundary_references(batch: Batch, at: Points) -> References:
+    """Of cases on a grid."""
     cells = _Cells(batch, at)
-    for tile in _tiles(batch):
-        cells.solve_tile(*tile)
-    scales = batch.span ** -cells.system.depths[:, None].astype(float)
-    values = np.ascontiguousarray(cells.values.transpose(1, 2, 0)) * scales[:, None]
-    values[:, at > batch.span * (1 + 1e-12)] = np.nan
-    accuracy = np.where(cells.accuracy > 1e-270, 3 * cells.accuracy * scales, 0.0)
-    return References(values, accuracy, largest(values), cells.counts <= 0, cells.counts)
+    cells.solve_tiles()
+    return cells.references()
+
+
+@np.errstate(all="ignore")
+def scattered_references(batch: Batch, at: Points) -> References:
+    """Of a fit's trials, whose other solutions are not counted."""
+    cells = _Cells(batch, at, is_counting=False)
+    cells.solve_clusters()
+    return cells.references()

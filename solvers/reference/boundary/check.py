@@ -9,7 +9,6 @@ from numpy.polynomial import chebyshev
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from solvers.kernel.pieces import values_at
 from solvers.reference.boundary.search import Search, Solution
 from solvers.support.arrays import Floats
 from solvers.support.deadline import check_time
@@ -17,17 +16,26 @@ from solvers.support.deadline import check_time
 _x = chebyshev.chebpts1(10)
 _NODES, _ANTIDERIVATIVES = (_x + 1) / 2, chebyshev.chebint(np.linalg.inv(chebyshev.chebvander(_x, 9)), lbnd=-1, scl=0.5)
 _INTEGRAL, _WEIGHTS = chebyshev.chebval(_x, _ANTIDERIVATIVES).T, chebyshev.chebval(1.0, _ANTIDERIVATIVES)
+_DERIVATIVE = np.linalg.inv(_INTEGRAL)
 _SPLIT = 0.382  # of each piece
 _MOST_NUMBERS = 2_000_000  # in the pieces' matrices at once
 
 
 def _inner(widths: Floats, jacobians: Floats, defects: Floats) -> Floats:
-    """(piece, point, state, each state at the piece's start and then 1): the change in the slopes."""
+    """(piece, point, state, each state at the piece's start and then 1): how far the states move from that start.
+
+    It solves for the states, since in a stiff piece the changes in the slopes would cancel.
+    """
     pieces, points, states, _ = jacobians.shape
     check_time()
-    coupling = np.einsum("p,pasr,ab->pasbr", widths, jacobians, _INTEGRAL).reshape(pieces, points * states, -1)
+    steps = _DERIVATIVE / widths[:, None, None]
+    matrices = np.einsum("pab,sr->pasbr", steps, np.eye(states)) - np.einsum(
+        "pasr,ab->pasbr", jacobians, np.eye(points)
+    )
+    matrices = matrices.reshape(pieces, points * states, -1)
     sides = np.concatenate([jacobians, defects[..., None]], axis=3).reshape(pieces, points * states, -1)
-    return np.linalg.solve(np.eye(points * states) - coupling, sides).reshape(pieces, points, states, -1)
+    scales = np.abs(matrices).max(axis=2, keepdims=True)
+    return np.linalg.solve(matrices / scales, sides / scales).reshape(pieces, points, states, -1)
 
 
 def _at_nodes(growth: Floats, jumps: Floats, conditions: Floats, misfits: Floats) -> Floats:
@@ -53,17 +61,13 @@ def disagreement(search: Search, solution: Solution) -> Floats:
     system, length, count = search.system, search.length, len(search.system.states)
     mesh = np.sort(np.append(solution.mesh, solution.mesh[:-1] + _SPLIT * np.diff(solution.mesh)))
     points, widths = mesh[:-1, None] + np.diff(mesh)[:, None] * _NODES, np.diff(mesh) * length
-    read = values_at(system.chains, solution.mesh, solution.unknowns, points.ravel())
-    ours, nodes = search.unscaled(read[:count]), search.states_at(solution, mesh)
-    slopes = np.roll(ours, -1, axis=0)
-    slopes[system.tops] = (read[count:].T / length ** np.array(system.orders)).T
+    ours, nodes = search.states_at(solution, points.ravel()), search.states_at(solution, mesh)
     # From here on each state counts in its own size, and arrays are (piece, point, state).
     sizes = np.maximum(search.unscaled(solution.accuracy), 1e-9 * np.abs(ours).max(axis=1)) * 1e9
-    ours, slopes = (each.T.reshape(*points.shape, count) / sizes for each in (ours, slopes))
-    nodes = nodes.T / sizes
-    inside = nodes[:-1, None] + widths[:, None, None] * (_INTEGRAL @ slopes)
+    ours, nodes = ours.T.reshape(*points.shape, count) / sizes, nodes.T / sizes
+    slopes = _DERIVATIVE @ (ours - nodes[:-1, None]) / widths[:, None, None]
     numbers = search.numbers_of(solution)
-    named = search.homotopy.named(search.values, numbers, points * length, np.moveaxis(inside * sizes, 2, 0))
+    named = search.homotopy.named(search.values, numbers, points * length, np.moveaxis(ours * sizes, 2, 0))
     rates, jacobians = search.homotopy.first_order_form(named, points.shape)
     jacobians = np.moveaxis(jacobians, (0, 1), (2, 3)) * (sizes / sizes[:, None])
     defects = np.moveaxis(rates, 0, 2) / sizes - slopes
@@ -71,11 +75,10 @@ def disagreement(search: Search, solution: Solution) -> Floats:
     try:
         parts = np.array_split(np.arange(len(widths)), 1 + 100 * len(widths) * count**2 // _MOST_NUMBERS)
         inner = np.concatenate([_inner(widths[own], jacobians[own], defects[own]) for own in parts if own.size])
-        rises = widths[:, None, None] * np.einsum("a,pasr->psr", _WEIGHTS, inner)
+        rises = np.einsum("a,pasr->psr", _WEIGHTS @ _DERIVATIVE, inner)
         jumps = rises[..., -1] + nodes[:-1] - nodes[1:] + widths[:, None] * (_WEIGHTS @ slopes)
         moves = _at_nodes(np.eye(count) + rises[..., :-1], jumps, conditions * np.tile(sizes, 2), misfits)
     except (np.linalg.LinAlgError, RuntimeError):
         return np.full(count, np.nan)
     changes = np.einsum("pasr,pr->pas", inner[..., :-1], moves[:-1]) + inner[..., -1]
-    theirs = inside + moves[:-1, None] + widths[:, None, None] * (_INTEGRAL @ changes)
-    return sizes * np.maximum(np.abs(theirs - ours).max(axis=(0, 1)), np.abs(moves).max(axis=0))
+    return sizes * np.maximum(np.abs(moves[:-1, None] + changes).max(axis=(0, 1)), np.abs(moves).max(axis=0))

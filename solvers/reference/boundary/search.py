@@ -233,7 +233,7 @@ class Search:
         gaps, sizes = np.abs(own - other)[rows].max(axis=1), np.abs(other)[rows].max(axis=1)
         return bool((gaps <= share * sizes + 1e-12 * (sizes.max() or 1.0)).all())
 
-    def solutions(self, thorough: bool = True) -> Found:
+    def solutions(self, thorough: bool = True, most: int = MOST_SOLUTIONS) -> Found:
         """Without `thorough`, other starts are tried only if the path gives nothing, or nothing but its own start."""
         if not (np.isfinite(self.task.numbers).all() and self.length > 0):
             return Found([], [], None)
@@ -247,12 +247,12 @@ class Search:
                 last = point if last.position < point.position <= 0 else last
                 folds += [math.exp(point.position)] * (event == FOLD)
                 found += [point.at_position(0.0)] * (event == LEVEL and abs(point.position) < 1e-6)
-                if len(found) == MOST_SOLUTIONS or (found and self.system.is_linear):
+                if len(found) == most or (found and self.system.is_linear):
                     break
         is_continued = bool(found)
         if not self.system.is_linear and (thorough or not found or (base and self.is_same(found[0], base, 1e-9))):
             for each in self._others(base or self._constant(1.0), found):
-                if len(found) < MOST_SOLUTIONS and not any(self.is_same(each, other, 2e-3) for other in found):
+                if len(found) < most and not any(self.is_same(each, other, 2e-3) for other in found):
                     found.append(each)
         return Found(found, folds, None if found else last, is_continued)
 

@@ -19,6 +19,7 @@ from tests.web import app_with, ask, ask_until_done
 BOD = "t,y\n1,109\n2,149\n3,149\n5,191\n7,213\n10,224"
 OXYGEN = {"equations": "y' = b2*(b1 - y)\ny(0) = 0\nb1 = 1\nb2 = 1", "fit.free": "b1,b2"}
 PELLET = {"equations": WEISZ_HICKS.equations}
+SLAB = "D*y'' = k*y\ny'(0) = 0\ny(L) = 1\neta = D*y'(L)/(k*L)\nk = 2\nD = 1\nL = 1"
 STEPS = ("data", "data-check", "fit", "fit-map")
 
 
@@ -149,7 +150,7 @@ def test_a_long_fit_comes_in_steps(tmp_path, monkeypatch, has_cache):
             "model",
             PELLET | {"data.table": "x,y\n0,0.91\n0.5,0.93\n0.8,0.97", "fit.free": "phi", "methods": "taylor,adm"},
         ),
-        ("model", PELLET | {"data.table": "phi,eta\n0.2,1.02\n0.3,1.05\n0.4,1.1", "fit.free": "b"}),
+        ("model", {"equations": SLAB, "data.table": "L,eta\n1,0.76\n2,0.48\n3,0.33", "fit.free": "k"}),
         (
             "cstr",
             {

@@ -81,6 +81,14 @@ def test_with_only_a_measured_only_a_sum_is_determined():
     ]
 
 
+def test_a_profile_follows_a_long_valley():
+    """For a small b only the product counts, so nothing limits g from above, and b is limited only near 1."""
+    data = {"t": T, "A": np.exp(-0.5 * T) + WOBBLE + 0.003 * T * np.exp(-T)}
+    found = fit("A' = -g*b*A/(1 + b*(1 - A)) | A(0) = 1 | b = 1e-9 | g = 1e8", data=data, free="b,g")
+    (_, most), (least, highest) = found.intervals.values()
+    assert (1e-3 < most < 1, 1 < least < 1e3, highest) == (True, True, None)
+
+
 def test_bounds_are_named():
     data = {"t": T, "A": np.exp(-0.5 * T) - 0.01 * T}
     found = fit("A <-> B ; k, kr | A(0) = 1 | k = 3 | kr = 1", data=data, free="k,kr")
