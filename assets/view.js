@@ -6,6 +6,7 @@ atlas.view = (() => {
   let link = null; // a query to take over, from a preset or the browser's history
   let afterwards = {}; // what to do once the server has accepted the next view
   let refused = {};
+  let unread = false; // whether the server failed on the last values before it had read them
   let dragging = false;
   let sliding = false; // whether the last change came from a slider
   const { channels } = Object.assign(atlas, { channels: atlas.channels ?? {} });
@@ -61,6 +62,7 @@ atlas.view = (() => {
   }
 
   function mainReply(reply, request) {
+    unread = !reply.state;
     if (reply.controls) {
       atlas.controls.keepOnly(Object.keys(reply.state.texts));
       atlas.controls.expect(Object.values(reply.controls));
@@ -208,7 +210,7 @@ atlas.view = (() => {
 
     // Whether the controls hold values that the server has yet to read, or a model that it cannot read.
     get isEditing() {
-      if ("equations" in refused || channels.main.signedOut) return true;
+      if (unread || "equations" in refused || channels.main.signedOut) return true;
       return link !== null || Object.keys(texts).some((key) => texts[key] !== accepted[key] && !channels.main.idle);
     },
 

@@ -29,14 +29,16 @@ def test_python(tmp_path, code):
     names = runpy.run_path(tmp_path / "example.py")
     assert {"result", "cells", "PAGE"} & names.keys()
     if page := names.get("PAGE"):
-        study = Study(read_link(page.schema, "map_n=3").strict())
+        study = Study(read_link(page.schema, "map_n=3&data.table=t,c%0A1,0.6%0A2,0.5%0A3,0.4&fit.free=k").strict())
         assert study.comparison.truth[0, -1] == pytest.approx(1 / 1.5)
-        assert all(figure.build(study).columns for figure in page.figures.values())
+        # A misfit map needs a second parameter.
+        assert all(figure.build(study).columns for name, figure in page.figures.items() if name != "misfit")
 
 
 @pytest.mark.parametrize("text", blocks("model"), ids=lambda text: text[:20])
 def test_models(text):
-    assert solvers.solve("model", equations=text, methods="multistage").errors["multistage"] < 1e-7
+    method, order = ("adm", 20) if "y'(1)" in text else ("multistage", 8)
+    assert solvers.solve("model", equations=text, methods=method, order=order).errors[method] < 1e-7
 
 
 @pytest.mark.parametrize("line", "".join(blocks("http")).splitlines())
@@ -44,10 +46,12 @@ def test_http(client, line):
     assert client.get(line.removeprefix("GET ")).status_code == 200
 
 
-@pytest.mark.parametrize("line", re.findall(r"^reactor-atlas (export .*)", TEXT, re.M))
+@pytest.mark.parametrize("line", re.findall(r"^reactor-atlas ((?:export|fit) .*)", TEXT, re.M))
 def test_commands(tmp_path, monkeypatch, line):
     monkeypatch.chdir(tmp_path)
+    (table := tmp_path / "measured.csv").write_text("t,A,C\n1,0.6,0.3\n2,0.4,0.33\n5,0.1,0.2")
     assert main(shlex.split(line)) == 0
+    table.unlink()
     assert [path.stat().st_size > 500 for path in tmp_path.iterdir()] == [True]
 
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import pytest
 
+from dashboard.links.query import query_of
 from dashboard.links.reading import read_link
 from dashboard.pages.catalogue import PAGES
 from dashboard.results.study import Study
@@ -16,6 +17,21 @@ from dashboard.server.channel import ROUTE, reply_in, request_body
 from dashboard.settings import Settings
 
 PATIENCE = 300  # seconds for a request, so that no outcome depends on the machine's speed
+_TABLES = {
+    "cstr": ("t,X,Y\n0.3,0.29,0.21\n0.6,0.39,0.35\n0.9,0.45,0.48\n1.2,0.5,0.56", "alpha0,Xf"),
+    "fixed-bed": ("t,u\n0.1,0.95\n0.2,0.9\n0.3,0.87\n0.4,0.83", "k0"),
+    "batch": ("t,C\n1,0.3\n2,0.33\n3,0.3\n5,0.2", "k1"),
+    "reverse-flow": ("z,chi\n0.1,0.95\n0.3,0.88\n0.5,0.8\n1,0.6", "k2"),
+    "model": ("t,value\n0.1,0.93\n0.3,0.86\n0.5,0.8\n1,0.7", ""),
+}
+
+
+def with_data(key, query="", free="kf"):
+    """The query with a table and a parameter to fit, so that every figure of the page has something to show."""
+    if key not in _TABLES:
+        return query
+    table, own = _TABLES[key]
+    return f"{query}&" + query_of({"data.table": table, "fit.free": own or free, "fit.n": "4"})
 
 
 def app_with(**settings):

@@ -132,7 +132,8 @@ def _carried_over(schema: Schema, reactor: Reactor, pairs: Pairs, before: View) 
         brought = next((own for own in schema.examples if (EQUATIONS, before[EQUATIONS]) in own), [])
         kept = [pair for pair in kept if pair not in brought]
     view = read_pairs(schema, [*typed, *kept]).view
-    orphans = [key for parent, keys in dependents(view).items() if view[parent] != before[parent] for key in keys]
+    moved = (keys for parent, keys in dependents(view).items() if view[parent] != before.values.get(parent))
+    orphans = [key for keys in moved for key in keys]
     return Reading(view.changed(**{key: fields[key].default for key in orphans}))
 
 

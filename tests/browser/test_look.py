@@ -3,8 +3,11 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
+from dashboard.links.query import query_of
 from dashboard.pages.catalogue import PAGES
+from solvers.reactors.typed.gallery import WEISZ_HICKS
 from tests.visitor import LAPTOP, PHONE, PROJECTOR
+from tests.web import with_data
 
 COARSE = {
     key: "map_n=2&map_x_range=500,700&map_y_range=4,7" if page.heavy else "map_n=21&t_end=4"
@@ -43,11 +46,21 @@ def findings(user):
 )
 @pytest.mark.parametrize("key", PAGES)
 def test_every_tab(server, visit, key, theme, viewport):
-    user = visit(f"{server.address}/{key}?{COARSE[key]}", color_scheme=theme, viewport=viewport)
+    user = visit(f"{server.address}/{key}?{with_data(key, COARSE[key])}", color_scheme=theme, viewport=viewport)
     if viewport is PHONE:
         user.press("Parameters and presets")
+    look_at_every_tab(user, key, viewport)
+
+
+@pytest.mark.parametrize("viewport", [LAPTOP, PHONE], ids=["laptop", "phone"])
+def test_every_tab_of_a_boundary_value_problem(server, visit, viewport):
+    query = query_of({"equations": WEISZ_HICKS.equations, "methods": "taylor,adm", "map_n": "9"})
+    look_at_every_tab(visit(f"{server.address}/model?{query}", viewport=viewport), "model", viewport)
+
+
+def look_at_every_tab(user, key, viewport):
     for tab in PAGES[key].tabs:
-        user.page.get_by_role("tab", name=tab.label, exact=True).dispatch_event("click")
+        user.page.locator(f'button[data-tab="{tab.key}"]').first.dispatch_event("click")
         user.settle()
         user.until("!/\\\\[[(]/.test(document.querySelector('[role=tabpanel].open').innerText)")
         user.page.wait_for_timeout(400)

@@ -192,3 +192,12 @@ def test_the_cycles_map_starts_at_a_click(server, visit):
     assert user.page.locator("#figure-map .plot").evaluate(cells) == 0
     user.press("Compute the map")
     assert user.page.locator("#figure-map .plot").evaluate(cells) == 16
+
+
+def test_figures_fade_when_the_server_fails_on_new_values(server, visit):
+    user = visit(f"{server.address}/cstr?map_n=5")
+    failure = {"response": {"main-reply": {"data": {"failed": "It broke."}}}}
+    user.page.route("**/_dash-update-component", lambda route: route.fulfill(json=failure))
+    user.type("Xf", "1.25")
+    user.until("document.querySelector('#figure-comparison.stale') && document.querySelector('#figure-map.stale')")
+    assert "It broke." in user.text("#notices")

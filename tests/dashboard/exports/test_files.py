@@ -13,7 +13,7 @@ import pytest
 import solvers
 from dashboard.links.query import query_of
 from dashboard.pages.catalogue import PAGES
-from tests.web import program
+from tests.web import program, study, with_data
 
 AWKWARD = query_of(
     {"equations": "# '''\"; raise SystemExit(3) $x$ \\ % </script>\n"
@@ -27,14 +27,24 @@ VIEWS = [
     ("reverse-flow", "order=9&map_n=5"),
     ("model", f"{AWKWARD}&map_n=5"),
 ]
+PELLET = (
+    "model",
+    query_of({"equations": "y'' = Ο*y^2\ny'(0) = 0\ny(1) = θ_in0\nΟ = 1\nθ_in0 = 1", "methods": "adm", "map_n": "5"}),
+)
 CYCLE = ("reverse-flow-cycle", "map_n=2&map_x_range=500,700&map_y_range=4,7")
+
+
+def figures_of(key, query):
+    reactor = study(key, query).view.reactor
+    tabs = (tab for tab in PAGES[key].tabs if tab.applies(reactor))
+    return [item.name for tab in tabs for item in tab.items if item.name in PAGES[key].figures]
 
 
 def table(client, address):
     return pd.read_csv(io.BytesIO(client.get(address).data))
 
 
-@pytest.mark.parametrize(("key", "query"), [*VIEWS, CYCLE], ids=PAGES)
+@pytest.mark.parametrize(("key", "query"), [*VIEWS, PELLET, CYCLE], ids=[*dict(VIEWS), "pellet", "cycle"])
 def test_csv_holds_the_jsons_numbers_exactly(client, key, query):
     found, frame = client.get(f"/api/{key}/curves.json?{query}").json, table(client, f"/api/{key}/curves.csv?{query}")
     expected = {f"{name}_{output}": row for name, own in found["curves"].items() for output, row in own.items()}
@@ -44,9 +54,10 @@ def test_csv_holds_the_jsons_numbers_exactly(client, key, query):
     assert np.array_equal(table(client, f"/api/{key}/map.csv?{query}").iloc[:, 2], values, equal_nan=True)
 
 
-@pytest.mark.parametrize(("key", "query"), [*VIEWS, CYCLE], ids=PAGES)
+@pytest.mark.parametrize(("key", "query"), [*VIEWS, PELLET, CYCLE], ids=[*dict(VIEWS), "pellet", "cycle"])
 def test_every_figure_has_its_numbers_and_a_caption(client, key, query):
-    for name in PAGES[key].figures:
+    query = with_data(key, query, "Ο,θ_in0")
+    for name in figures_of(key, query):
         frame = table(client, f"/api/{key}/figure.csv?{query}&figure={name}")
         assert len(frame) > 3
         assert frame.select_dtypes("number").shape[1] >= 2, name
@@ -64,9 +75,12 @@ FOREIGN = query_of({"equations": "Λ_x' = -λ_a_b*Λ_x\nΛ_x(0) = 1\nλ_a_b = 1"
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("key", "query"), [*VIEWS, ("model", FOREIGN), *PRESETS], ids=lambda each: each[:40])
+@pytest.mark.parametrize(("key", "query"), [*VIEWS, PELLET, ("model", FOREIGN), *PRESETS], ids=lambda each: each[:40])
 def test_latex_compiles(client, tmp_path, key, query):
+    query = with_data(key, query, "Ο,θ_in0") if (key, query) in (*VIEWS, PELLET) else query
     for name in (name for name in PAGES[key].files if name.endswith(".tex")):
+        if name == "fit.tex" and "fit.free" not in query:
+            continue
         (tmp_path / name).write_bytes(client.get(f"/api/{key}/{name}?{query}").data)
         run = subprocess.run(
             [program("pdflatex"), "-halt-on-error", name], cwd=tmp_path, capture_output=True, stdin=subprocess.DEVNULL
@@ -154,10 +168,10 @@ for path in sys.argv[1:]:
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("key", "query"), [*VIEWS, CYCLE], ids=PAGES)
+@pytest.mark.parametrize(("key", "query"), [*VIEWS, PELLET, CYCLE], ids=[*dict(VIEWS), "pellet", "cycle"])
 def test_a_figures_script_redraws_it_from_its_own_numbers(client, tmp_path, key, query):
-    query += "&export.x=0.25,0.75"
-    scripts = {name: tmp_path / f"{name}.py" for name in PAGES[key].figures}
+    scripts = {name: tmp_path / f"{name}.py" for name in figures_of(key, query)}
+    query = with_data(key, f"{query}&export.x=0.25,0.75", "Ο,θ_in0")
     for name, path in scripts.items():
         path.write_bytes(client.get(f"/api/{key}/figure.py?{query}&figure={name}").data)
     printed = subprocess.check_output([sys.executable, "-c", REDRAW, *scripts.values()], text=True, cwd=tmp_path)

@@ -8,7 +8,7 @@ from dashboard.figures import style
 from dashboard.figures.labels import placed_labels
 from dashboard.links.reading import read_link
 from dashboard.pages.catalogue import PAGES
-from tests.web import study
+from tests.web import study, with_data
 
 
 def chart(page, figure, query=""):
@@ -87,7 +87,7 @@ def test_a_zoom_that_cannot_be_drawn_is_refused(query):
     ("key", "name"), [(key, name) for key in PAGES if "cycle" not in key for name in PAGES[key].figures]
 )
 def test_each_entry_of_a_legend_hides_something(key, name):
-    query = "map_n=3&pin=order:3"
+    query = with_data(key, "map_n=3&pin=order:3")
     whole = chart(key, name, query)
     for tag in (each.tag for each in whole.keys if each.tag):
         fewer = chart(key, name, f"{query}&view.hide={name}:{tag}")

@@ -9,7 +9,7 @@ from PIL import Image
 from dashboard.figures import style
 from dashboard.figures.to_print import SIZES, laid_out, print_style, to_print
 from dashboard.pages.catalogue import PAGES
-from tests.web import study
+from tests.web import study, with_data
 
 BUSY = {
     "cstr": "t_end=5&methods=agm,pade,multistage&pin=alpha0:3&Xf=0.123456789&map_n=9",
@@ -23,7 +23,7 @@ BUSY = {
 
 @pytest.mark.parametrize(("key", "name"), [(key, name) for key, page in PAGES.items() for name in page.figures])
 def test_nothing_is_clipped_and_no_words_cover_the_data(key, name):
-    chart = PAGES[key].figures[name].chart(study(key, BUSY[key]))
+    chart = PAGES[key].figures[name].chart(study(key, with_data(key, BUSY[key])))
     for size in ("single", "slide"):
         with print_style(size):
             figure = laid_out(chart, size)

@@ -17,7 +17,8 @@ STORED = [
 def outcome(client, link):
     path, _, query = link.partition("?")
     cells = client.get(f"/api{path}/map.json?map_n=2&{query}").json
-    return {
+    fit = {"fit": client.get(f"/api{path}/fit.json?{query}").json["estimates"]} if "fit.free" in query else {}
+    return fit | {
         "view": read_link(PAGES[path[1:]].schema, query).strict().texts,
         "curves": client.get(f"/api{path}/curves.json?at=0.3,0.9&{query}").json["curves"],
         "map": {"x": cells["x"]["values"], "y": cells["y"]["values"], "cells": cells.get("error") or cells["values"]},
@@ -37,5 +38,6 @@ def test_a_stored_link_means_and_gives_the_same(client, stored):
             assert np.array(now["curves"][method][name], dtype=float) == pytest.approx(
                 np.array(values, dtype=float), **close
             )
+    assert now.get("fit", {}) == pytest.approx(stored.get("fit", {}), rel=1e-5)
     for name, values in stored["map"].items():
         assert np.array(now["map"][name], dtype=float) == pytest.approx(np.array(values, dtype=float), **close)

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 
@@ -125,3 +127,11 @@ def test_users_names_that_differ_in_case_stay_apart():
     view = read_link(PAGES["model"].schema, f"{equations}&KA=5").strict()
     assert (view["ka"], view["KA"]) == (1, 5)
     assert "could mean ka or KA" in read_link(PAGES["model"].schema, f"{equations}&Ka=5").unknown[0]
+
+
+def test_any_example_can_be_typed_over_any_other():
+    schema = PAGES["model"].schema
+    views = [read_link(schema, each.query).strict() for each in PAGES["model"].presets]
+    for before, after in itertools.permutations(views, 2):
+        reading = read_pairs(schema, [*(before.texts | {"equations": after["equations"]}).items()], before)
+        assert read_link(schema, reading.strict().query).strict()["equations"] == after["equations"]

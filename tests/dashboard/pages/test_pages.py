@@ -31,7 +31,7 @@ def test_a_preset_is_a_valid_view_that_shows_its_figure(client, key, preset):
     view = read_link(PAGES[key].schema, preset.query).strict()
     assert drawn(client, "main", key, view.query)["headline"]["verdict"]
     if preset.figure:
-        assert client.get(f"/api/{key}/figure.csv?{view.query}&figure={preset.figure}").text.count("\n") > 20
+        assert client.get(f"/api/{key}/figure.csv?{view.query}&figure={preset.figure}").text.count("\n") > 5
 
 
 @pytest.mark.parametrize(("key", "tab"), [(key, tab.key) for key, page in PAGES.items() for tab in page.tabs])

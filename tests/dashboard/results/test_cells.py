@@ -98,7 +98,8 @@ def test_prepared_views_need_no_further_work(tmp_path, monkeypatch):
         preparation.prepare(60)
     monkeypatch.setattr(TURNS, "take", None)
     for key, page in PAGES.items():
-        for preset in page.presets:
+        # What shows a table is never stored.
+        for preset in (each for each in page.presets if "data.table" not in each.settings):
             channel = "tab" if preset.figure else "map"
             reply = ask(app.test_client(), channel, page=key, query=page.opening(preset))
             assert (bool(reply["figures"]), "unfinished" in reply) == (True, False)

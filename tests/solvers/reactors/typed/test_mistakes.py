@@ -13,6 +13,7 @@ from solvers.reactors.case import Case
 from solvers.reactors.typed.gallery import GALLERY
 from solvers.reactors.typed.model import typed_model
 from solvers.support.deadline import time_limit
+from tests.web import PATIENCE
 
 START = "\nA(0) = 1"
 DOUBLING = "".join(f"\nd{i + 1} = d{i}*sin(d{i})" for i in range(15))
@@ -164,9 +165,10 @@ def reads_or_refuses(text):
     except solvers.InputError as error:
         assert "equations" in str(error)
         return
-    assert len(equation_lines(Case.default(model))) >= len(model.outputs)
-    with time_limit(20):
-        assert solvers.solve("model", equations=text, t_end=0.01, methods=list(model.methods)).verdict
+    assert len(equation_lines(Case.default(model))) >= sum("'" not in each.key for each in model.outputs)
+    short = {} if model.problem.is_two_sided else {"t_end": 0.01}
+    with time_limit(PATIENCE):
+        assert solvers.solve("model", short, equations=text, methods=list(model.methods)).verdict
 
 
 @given(st.one_of(st.text(max_size=60), st.lists(st.sampled_from(PIECES), max_size=25).map("".join)))
