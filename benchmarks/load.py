@@ -91,7 +91,12 @@ class _User:
 
     def slide(self) -> None:
         (key, value), (moments, self.rest) = self.slider, self._moments()
+        reply: dict[str, Any] = {}
         while moments:
+            # In a crowd, the notes on a case are asked for once its user has paused.
+            if (left := reply.get("unfinished")) and time.monotonic() + left["pause"] < moments[0]:
+                time.sleep(left["pause"])
+                self.run.ask("main", page=self.page, query="", texts=reply["state"]["texts"], resume=left["token"])
             time.sleep(max(moments[0] - time.monotonic(), 0))
             # A page that has fallen behind sends only the newest values. Each move that they stand for has waited.
             made = [moments.pop(0) for _ in range(max(bisect(moments, time.monotonic()), 1))]

@@ -35,7 +35,7 @@ def _encoded(values: np.ndarray, kind: str) -> Json:
 
 
 def _numbers(values: np.ndarray) -> list[float | None]:
-    return [value if value == value else None for value in values.tolist()]
+    return np.where(gaps, None, values).tolist() if (gaps := np.isnan(values)).any() else values.tolist()  # type: ignore[call-overload]
 
 
 def _marker(stroke: Stroke) -> Json:
@@ -158,7 +158,7 @@ def _tick_width(axis: Axis) -> int:
     return (low < 0) + len(str(int(size))) + (decimals + 1 if decimals else 0)
 
 
-def to_plotly(chart: Chart) -> Json:
+def to_plotly(chart: Chart, with_labels: bool = True) -> Json:
     traces: list[Json] = []
     layout: Json = {
         "font": {"color": style.INK},
@@ -180,7 +180,7 @@ def to_plotly(chart: Chart) -> Json:
         own = [_region(region) for region in panel.regions]
         for turn, line in enumerate(panel.lines):
             own += _line(line, turn, chart.x, panel.y)
-        if labels := placed_labels(chart, panel):
+        if with_labels and (labels := placed_labels(chart, panel)):
             own.append(_labels(labels))
         if heat := panel.heat:
             own.insert(0, _heat(heat))

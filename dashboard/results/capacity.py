@@ -15,10 +15,11 @@ from typing import Any, TypeVar
 from dashboard.results.helper import Helper, HelperLost
 
 T = TypeVar("T")
-THREADS = 96  # in each worker; most of them only ever wait
-_PLACES = 64  # for heavy work, which leaves the other threads to the sliders
+THREADS = 128  # in each worker; most of them only ever wait
+_PLACES = 48  # in each queue of heavy work, which leaves the other threads to the sliders
 _PATIENCE_SECONDS = 15.0
 _SLOW_SLIDER_SECONDS = 0.16
+_LONG_SECONDS = 2.5  # of work left
 # A job waits behind later ones for at most this long, however large it is. So none starves.
 _LONGEST_DEFERRAL = 3.0
 _CROWD, _CROWD_SECONDS = 16, 3.0  # more new jobs than one user makes in that time
@@ -125,9 +126,17 @@ class SliderTurns:
 
     def __init__(self) -> None:
         self._lock, self._since = threading.Lock(), 0.0
+        self._waits: deque[float] = deque(maxlen=4)
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether several have had to wait just now, which one user's own requests never do."""
+        return len(self._waits) == self._waits.maxlen and time.monotonic() - self._waits[0] < 1.5
 
     @contextmanager
     def take(self) -> Iterator[None]:
+        if self._lock.locked():
+            self._waits.append(time.monotonic())
         while not (is_ours := self._lock.acquire(timeout=_SLOW_SLIDER_SECONDS / 4)):
             if time.monotonic() - self._since > _SLOW_SLIDER_SECONDS:
                 break
@@ -140,4 +149,9 @@ class SliderTurns:
                 self._lock.release()
 
 
-TURNS, SLIDER_TURNS = Turns(), SliderTurns()
+TURNS, LONG_TURNS, SLIDER_TURNS = Turns(), Turns(), SliderTurns()
+
+
+def turns_for(cost: float, has_long_steps: bool) -> Turns:
+    """Long work has a queue and a helper of its own, since a step that has begun cannot be passed."""
+    return LONG_TURNS if has_long_steps or cost > _LONG_SECONDS else TURNS

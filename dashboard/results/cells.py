@@ -47,6 +47,8 @@ def _stepped(study: Study, job: Job, first: int = 4) -> Progress:
         progress, trusted = theirs, False
     if progress.is_complete:
         return progress
+    if belongs_to(job.identity, study.resume) and (cost := cost_in(study.resume)):
+        first = max(first, int((job.size - progress.done) * study.step_seconds / 4 / max(cost, study.step_seconds)))
     before, started, is_kept = progress.done, time.thread_time(), False
     with cache.claimed(job.identity, _CLAIM_SECONDS) as ours:
         if not ours:
@@ -85,10 +87,12 @@ def previewed(study: Study, job: ErrorCells) -> tuple[ErrorCells, Progress]:
         return job, progress
     side, pause = _CROWDED_PREVIEW if study.crowded else _PREVIEW
     x, y = (replace(axis, count=side) for axis in (job.grid.x, job.grid.y))
-    coarse = replace(job, grid=replace(job.grid, x=x, y=y))
+    coarse, started = replace(job, grid=replace(job.grid, x=x, y=y)), time.thread_time()
     # A step has a fixed cost of its own, so at a modest order all its cells go in one.
     if (preview := _stepped(study, coarse, coarse.size if study.view["order"] <= 20 else 4)).is_complete:
-        study.unfinished = _left(job, progress, job.size * 3e-5)._replace(pause=pause)
+        # Its cells cost about three times as much each as the full map's. It may also have been in the cache.
+        each = max((time.thread_time() - started) / coarse.size / 3, 3e-5)
+        study.unfinished = _left(job, progress, job.size * each)._replace(pause=pause)
     return coarse, preview
 
 

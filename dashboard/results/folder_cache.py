@@ -30,13 +30,15 @@ class FolderCache(BaseCache):
         return cls(config["CACHE_DIR"], config["CACHE_BYTES"])
 
     def _open_folder(self) -> None:
-        self.folder.parent.mkdir(0o700, parents=True, exist_ok=True)
-        self.folder.mkdir(0o700, exist_ok=True)
-        if hasattr(os, "getuid"):
+        try:
             status = self.folder.lstat()
-            # Entries are pickles, so whoever can write here could run code as us.
-            if status.st_uid != os.getuid() or status.st_mode & 0o022:
-                raise PermissionError(f"{self.folder} is not private to this user")
+        except FileNotFoundError:
+            self.folder.parent.mkdir(0o700, parents=True, exist_ok=True)
+            self.folder.mkdir(0o700, exist_ok=True)
+            status = self.folder.lstat()
+        # Entries are pickles, so whoever can write here could run code as us.
+        if hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022):
+            raise PermissionError(f"{self.folder} is not private to this user")
 
     def get(self, key: str) -> Any:
         self._open_folder()

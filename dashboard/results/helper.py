@@ -1,4 +1,4 @@
-"""A worker's second process, which does its heavy work.
+"""A further process of a worker, which does heavy work for it.
 
 It has an interpreter lock of its own and a low priority, so the sliders wait for neither the lock nor the processor.
 """
@@ -12,14 +12,12 @@ from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any, NoReturn
 
-_NICENESS = 10
-
 
 class HelperLost(Exception):
     pass
 
 
-def _serve(pipe: Connection, prepare: Callable[[], object]) -> NoReturn:
+def _serve(pipe: Connection, prepare: Callable[[], object], niceness: int) -> NoReturn:
     """Until the worker's end of the pipe closes, however the worker ends."""
     try:
         signal.set_wakeup_fd(-1)
@@ -27,7 +25,7 @@ def _serve(pipe: Connection, prepare: Callable[[], object]) -> NoReturn:
         for kind in (signal.SIGTERM, signal.SIGQUIT):
             signal.signal(kind, signal.SIG_DFL)
         with suppress(OSError):
-            os.nice(_NICENESS)
+            os.nice(niceness)
         prepare()
         while True:
             work, arguments = pipe.recv()
@@ -43,12 +41,15 @@ def _serve(pipe: Connection, prepare: Callable[[], object]) -> NoReturn:
 class Helper:
     """Make it before the process has threads, since it forks. One thread at a time may use it."""
 
-    def __init__(self, prepare: Callable[[], object]) -> None:
+    def __init__(self, prepare: Callable[[], object], niceness: int) -> None:
         self._pipe, theirs = Pipe()
         if os.fork() == 0:
             self._pipe.close()
-            _serve(theirs, prepare)
+            _serve(theirs, prepare, niceness)
         theirs.close()
+
+    def close(self) -> None:
+        self._pipe.close()
 
     def run(self, work: Callable[..., Any], *arguments: Any) -> Any:
         try:

@@ -28,6 +28,7 @@ class Study:
     stepwise: bool = False
     on_page: bool = False  # there a map is shown as far as it has got
     crowded: bool = False  # whether many others are waiting
+    brief: bool = False  # the curves and a short verdict are all that is wanted for now
     resume: str = ""
     unfinished: Unfinished | None = None
     shared: dict[Any, Any] = field(default_factory=dict)  # results that one request's figures, or its steps, share
@@ -44,10 +45,10 @@ class Study:
         case, methods, tolerance = self.view.case, self.view["methods"], tolerance_of(self.view)
 
         def compute() -> tuple[Comparison, Verdict]:
-            comparison = Comparison(case, methods)
+            comparison = Comparison(case, methods, brief=self.brief)
             return comparison, judge(comparison, tolerance)
 
-        return cache.remember(("comparison", case.identity, methods, tolerance), compute)
+        return compute() if self.brief else cache.remember(("comparison", case.identity, methods, tolerance), compute)
 
     @cached_property
     def comparison(self) -> Comparison:
@@ -68,4 +69,4 @@ class Study:
             usual = case.reactor.problem.plot_points(case.batch())[:, 0] + case.reactor.problem.origin
             low, high = np.clip(self.window, usual[0], usual[-1])
             at = np.union1d(usual, np.linspace(low, high, _WINDOW_POINTS))
-        return Comparison(case, self.view["methods"] if methods is None else methods, at)
+        return Comparison(case, self.view["methods"] if methods is None else methods, at, self.brief)

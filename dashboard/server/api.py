@@ -12,7 +12,7 @@ from dashboard.links.reading import read_link
 from dashboard.links.view import View
 from dashboard.pages.catalogue import PAGES
 from dashboard.results import cache
-from dashboard.results.capacity import TURNS, Busy
+from dashboard.results.capacity import Busy, turns_for
 from dashboard.results.study import Study
 from dashboard.results.unfinished import NotReady, Unfinished, cost_in
 from dashboard.server.guards import is_gone
@@ -62,7 +62,8 @@ def _file(wanted: _Wanted, seconds: float) -> File:
         )
         while True:
             key = None if shared else wanted
-            outcome = TURNS.take(_step, wanted, shared, seconds, cost=cost, key=key, is_gone=is_gone)
+            turns = turns_for(cost, PAGES[wanted.page].heavy or not wanted.name.startswith("map."))
+            outcome = turns.take(_step, wanted, shared, seconds, cost=cost, key=key, is_gone=is_gone)
             if isinstance(outcome, File):
                 return outcome
             left, shared = outcome

@@ -6,7 +6,7 @@ from typing import Any
 # Before NumPy loads: the matrices here are tiny, and idle BLAS threads would take the sliders' cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from dashboard.results.capacity import THREADS, TURNS
+from dashboard.results.capacity import LONG_TURNS, THREADS, TURNS
 from dashboard.results.helper import Helper
 from dashboard.settings import Settings
 
@@ -29,7 +29,10 @@ def post_worker_init(worker: Any) -> None:
     def in_helper() -> None:
         for listener in worker.sockets:
             os.close(listener.fileno())
+        if TURNS.helper:
+            TURNS.helper.close()  # the second helper's copy would keep the first alive
         worker.wsgi.app_context().push()
 
-    TURNS.helper = Helper(in_helper)
+    TURNS.helper = Helper(in_helper, niceness=10)
+    LONG_TURNS.helper = Helper(in_helper, niceness=17)
     prepare_meanwhile(worker.wsgi)

@@ -109,7 +109,7 @@ def page_layout(page: Page, query: str) -> Reply:
     reading, first = read_address(page, query), Reply()
     if not page.heavy:
         with suppress(Exception), time_limit(_FIRST_CURVES_SECONDS):
-            first = results("main", page, reading.view, _FIRST_CURVES_SECONDS)
+            first = results("main", page, reading.view, _FIRST_CURVES_SECONDS, resume="in full")
     return first | {"children": workbench(page, reading), "spec": _browser_spec(page, reading)}
 
 

@@ -15,9 +15,9 @@ from dashboard.links.view import EQUATIONS, View
 from dashboard.pages.catalogue import PAGES
 from dashboard.pages.page import COMPARE, Action, Item, Page, Sheet, Text
 from dashboard.results import cache
-from dashboard.results.capacity import SLIDER_TURNS, TURNS
+from dashboard.results.capacity import SLIDER_TURNS, TURNS, turns_for
 from dashboard.results.study import Study
-from dashboard.results.unfinished import NotReady, cost_in, state_in
+from dashboard.results.unfinished import NotReady, Unfinished, cost_in, state_in
 from dashboard.server.guards import is_gone
 from dashboard.server.messages import DrawnFigure, Reply
 from dashboard.text import markdown
@@ -26,12 +26,13 @@ from solvers.support.deadline import TimeLimit, time_limit
 from solvers.support.words import sentence_case
 
 _QUICK_SECONDS = 1.0
+_NOTES_FOLLOW = Unfinished("notes", 0.9, "The server is crowded. Notes follow at a pause.", pause=1.5)
 
 
-def _drawn(chart: Chart) -> DrawnFigure:
+def _drawn(chart: Chart, brief: bool) -> DrawnFigure:
     heat = chart.panels[0].heat
     return {
-        "plot": to_plotly(chart),
+        "plot": to_plotly(chart, not brief),
         # A Greek capital is another symbol.
         "title": sentence_case(chart.title) if re.match("[a-z]{3}|a ", chart.title) else chart.title,
         "keys": [legend_entry(key, key.tag in chart.hidden) for key in chart.keys],
@@ -45,7 +46,7 @@ def _drawn(chart: Chart) -> DrawnFigure:
 def _built(study: Study, items: Sequence[Item]) -> Reply:
     sheet: Reply = next((Reply(sheet=item.build(study)) for item in items if isinstance(item, Sheet)), Reply())
     return sheet | {
-        "figures": {item.name: _drawn(item.chart(study)) for item in items if isinstance(item, Figure)},
+        "figures": {item.name: _drawn(item.chart(study), study.brief) for item in items if isinstance(item, Figure)},
         "blocks": {item.name: item.build(study) for item in items if isinstance(item, Text)},
     }
 
@@ -80,6 +81,8 @@ def _results(channel: str, page: Page, study: Study, name: str) -> Reply:
 
 def _step(channel: str, page: Page, view: View, resume: str = "", name: str = "", crowded: bool = False) -> Reply:
     study, reply = Study(view, stepwise=True, on_page=True, crowded=crowded, resume=resume), Reply()
+    if crowded and channel == "main" and not (page.heavy or resume):
+        study.brief, study.unfinished = True, _NOTES_FOLLOW
     with suppress(NotReady):
         reply = _results(channel, page, study, name)
     return reply | ({"unfinished": study.unfinished._asdict()} if study.unfinished else {})
@@ -110,7 +113,7 @@ def results(
     if channel == "main" and not page.heavy:
         try:
             with SLIDER_TURNS.take(), time_limit(min(seconds, _QUICK_SECONDS)):
-                return _step(channel, page, view)
+                return _step(channel, page, view, resume, crowded=SLIDER_TURNS.is_crowded)
         except TimeLimit:
             # A case that turns out to be slow is heavy work too.
             if seconds <= _QUICK_SECONDS:
@@ -123,4 +126,5 @@ def results(
     is_slow = channel in ("action", "report") or (channel == "tab" and page.tab(view["tab"]).heavy)
     cost = cost or cost_in(resume) or 0.5 * is_slow
     arguments = (*wanted, resume, seconds, TURNS.is_crowded, held)
-    return TURNS.take(_heavy_step, *arguments, cost=cost, key=(*wanted, resume, held), is_gone=is_gone)
+    turns = turns_for(cost, is_slow or page.heavy or channel == "main")
+    return turns.take(_heavy_step, *arguments, cost=cost, key=(*wanted, resume, held), is_gone=is_gone)

@@ -59,7 +59,9 @@ def _lines(reactor: Reactor, system: Any, operator: str) -> str:
     for left, right in sides:
         if len(text) > _LONGEST:
             return f"{text[:_LONGEST]}…"
-        text += ",\u2003" * bool(text) + f"{left} = {_plain(reactor, right)}".replace(" ", "\xa0")
+        line = f"{left} = {_plain(reactor, right)}".replace("′′", "″")
+        # A short equation is not broken across lines.
+        text += ",\u2003" * bool(text) + (line.replace(" ", "\xa0") if len(line) < 40 else line)
     return text
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.analysis.measures import Tolerance, against, reach
 from solvers.analysis.numbers import Compared, compared_numbers
-from solvers.analysis.series import evaluation, radius_of_convergence
+from solvers.analysis.series import comments_on, curves_of, radius_of_convergence
 from solvers.methods.base import Method
 from solvers.model.batch import Batch
 from solvers.reactors.case import Case
@@ -44,8 +44,10 @@ def covered(method: Method, outputs: int) -> Flags:
 
 
 class Comparison:
-    def __init__(self, case: Case, methods: Sequence[str] = (), at: Floats | None = None) -> None:
-        self.case, self.reactor = case, case.reactor
+    """A `brief` one has the same curves and errors, but does not ask why a method fails or what would do better."""
+
+    def __init__(self, case: Case, methods: Sequence[str] = (), at: Floats | None = None, brief: bool = False) -> None:
+        self.case, self.reactor, self.is_brief = case, case.reactor, brief
         self.origin = self.reactor.problem.origin
         self.at = self.reactor.problem.plot_points(self.batch) if at is None else np.array(at)[:, None] - self.origin
         self.axis = self.at[:, 0] + self.origin if at is None else np.array(at)
@@ -53,7 +55,7 @@ class Comparison:
         self.truth = self.reference.values[:, :, 0]
         self.solved = np.asarray(np.isfinite(self.truth).all(axis=0))
         self.sizes = finite_size(self.truth, axis=1)
-        self.approximations = {key: self.approximate(key) for key in methods}
+        self.approximations = {key: self.approximate(key, brief) for key in methods}
 
     @property
     def batch(self) -> Batch:
@@ -86,13 +88,12 @@ class Comparison:
             return approximation.error
         return float(self.scaled(approximation.gaps[:, self.solved], relative).max())
 
-    def approximate(self, key: str) -> Approximation:
+    def approximate(self, key: str, brief: bool = False) -> Approximation:
         check_time()
         method = self.reactor.methods[key]
-        (curves, divergence, remarks), radius = (
-            evaluation(self.case, key, self.at),
-            radius_of_convergence(self.case, key),
-        )
+        curves = curves_of(self.case, key, self.at)
+        divergence, remarks = ("", ()) if brief else comments_on(self.case, key, self.at)
+        radius = np.nan if brief else radius_of_convergence(self.case, key)
         with np.errstate(all="ignore"):
             gaps = np.abs(curves.values[:, :, 0] - self.truth)
         gaps[~covered(method, len(gaps))] = 0.0
@@ -187,7 +188,8 @@ class Comparison:
             return errors(np.where(covered(approximation.method, len(gaps))[:, None], gaps, 0.0), points)
 
         with np.errstate(all="ignore"):
-            return float(reach(self.at, errors(approximation.gaps, self.at), tolerance.value, errors_at, digits=5)[0])
+            digits = 1 if self.is_brief else 5
+            return float(reach(self.at, errors(approximation.gaps, self.at), tolerance.value, errors_at, digits)[0])
 
     def error_text(self, error: float, relative: bool = False) -> str:
         if np.isinf(error):

@@ -1,7 +1,7 @@
 """A method's results for one case, each memoised on the values that it depends on."""
 
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,12 +13,6 @@ from solvers.model.parameters import refusal
 from solvers.reactors.case import Case
 from solvers.support.arrays import Points
 from solvers.support.memo import CASES
-
-
-class Evaluation(NamedTuple):
-    curves: Curves
-    divergence: str
-    remarks: tuple[str, ...]
 
 
 def _identity(case: Case, key: str, without: str = "") -> Hashable:
@@ -33,13 +27,18 @@ def _identity(case: Case, key: str, without: str = "") -> Hashable:
     )
 
 
-def evaluation(case: Case, key: str, at: Points) -> Evaluation:
-    def evaluate() -> Evaluation:
-        method, batch = case.reactor.methods[key], case.batch()
-        with np.errstate(all="ignore"):
-            return Evaluation(method.evaluate(batch, at), method.divergence(batch, at), (*method.remarks(batch, at),))
+@np.errstate(all="ignore")
+def curves_of(case: Case, key: str, at: Points) -> Curves:
+    identity = "curves", _identity(case, key), at.tobytes()
+    return CASES.remember(identity, lambda: case.reactor.methods[key].evaluate(case.batch(), at))
 
-    return CASES.remember(("curves", _identity(case, key), at.tobytes()), evaluate)
+
+@np.errstate(all="ignore")
+def comments_on(case: Case, key: str, at: Points) -> tuple[str, tuple[str, ...]]:
+    """Why more terms would not help, and any other remarks."""
+    method, batch = case.reactor.methods[key], case.batch()
+    identity = "comments", _identity(case, key), at.tobytes()
+    return CASES.remember(identity, lambda: (method.divergence(batch, at), (*method.remarks(batch, at),)))
 
 
 def radius_of_convergence(case: Case, key: str) -> float:

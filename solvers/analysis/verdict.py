@@ -28,7 +28,7 @@ def judge(comparison: Comparison, tolerance: Tolerance) -> Verdict:
         if other := comparison.heads_for(each):
             warnings.append(f"{sentence_case(each.title)} heads for solution {other}.")
     for each in comparison.approximations.values():
-        if not _holds(comparison, each, tolerance) and comparison.solved.sum() > 1:
+        if not _holds(comparison, each, tolerance) and comparison.solved.sum() > 1 and not comparison.is_brief:
             reason, offer = each.method.advice(comparison.batch)
             warnings += [reason] if reason else []
             offers += [offer] if offer else []
@@ -139,7 +139,9 @@ def _sentence(comparison: Comparison, tolerance: Tolerance) -> tuple[str, Tone, 
         else:
             tone = "unknown"
     elif (granted := origin + comparison.reach(lead, tolerance)) > origin:
-        text = f"{stays_within} up to {comparison.where(origin + rounded_down(granted - origin, 4))}, but {by_the_end}"
+        up_to, digits = ("at least up to", 2) if comparison.is_brief else ("up to", 4)
+        last = comparison.where(origin + rounded_down(granted - origin, digits))
+        text = f"{stays_within} {up_to} {last}, but {by_the_end}"
     else:
         text = f"{subject} {misses} the tolerance of {tolerance} from the start, and {size}"
     offers = []
@@ -160,9 +162,9 @@ def _remedy(comparison: Comparison, tolerance: Tolerance) -> Approximation | Non
     """A method that meets the tolerance: one of those shown, if possible."""
     if not comparison.solved.all() or comparison.accuracies(tolerance.relative)[-1] > tolerance.value:
         return None
-    spare = [key for key, method in comparison.reactor.methods.items() if method.is_remedy]
+    spare = [key for key, method in comparison.reactor.methods.items() if method.is_remedy and not comparison.is_brief]
     for key in dict.fromkeys([*comparison.approximations, *spare]):
-        candidate = comparison.approximations.get(key) or comparison.approximate(key)
+        candidate = comparison.approximations.get(key) or comparison.approximate(key, brief=True)
         if candidate.method.covers is None and _holds(comparison, candidate, tolerance):
             return candidate
     return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -99,7 +100,7 @@ class Grid:
             values = {**self.case.values, **own}
             yield members, Batch(equations.for_values(values), values, len(members))
 
-    @property
+    @cached_property
     def identity(self) -> tuple[object, ...]:
         """Leaves out the current values of the two axes, on which no cell depends."""
         anywhere = self.case.changed({axis.parameter.key: axis.parameter.default for axis in (self.x, self.y)})

@@ -98,18 +98,22 @@ class Progress:
 
 
 def advance(job: Job, progress: Progress, seconds: float, first: int = 4) -> None:
-    """Solve cells for about this long, the cheap ones first. At least one step is made, of `first` ordinary cells."""
-    deadline, order = time.perf_counter() + seconds, job.grid.in_tiles(np.arange(job.size))
+    """Solve cells for about this much processor time, the cheap ones first, and at least `first` ordinary ones.
+
+    By the wall clock, a process that often has to wait would take its cells for costly, and solve too few at once.
+    """
+    latest = time.monotonic() + 10 * seconds
+    deadline, order = time.thread_time() + seconds, job.grid.in_tiles(np.arange(job.size))
     for effort in (Status.PENDING, Status.STIFF, Status.VERY_STIFF):
         waiting = order[progress.statuses[order] == effort]
         largest = (job.chunk, job.chunk, 1)[effort]
         count = min(largest, 1 if job.chunk < WIDTH else first if effort == Status.PENDING else WIDTH)
         while waiting.size:
-            started = time.perf_counter()
+            started = time.thread_time()
             cells, waiting = waiting[:count], waiting[count:]
             progress.values[cells], progress.codes[cells] = job.solve(cells, effort)
-            now = time.perf_counter()
-            if now >= deadline:
+            now = time.thread_time()
+            if now >= deadline or time.monotonic() >= latest:
                 return
             # The next step is sized by this one's pace, since a cell may cost microseconds or a second.
             affordable = len(cells) * min(seconds / 4, deadline - now) / max(now - started, 1e-6)

@@ -48,7 +48,7 @@ def exact(value: float) -> str:
     text = repr(value)
     if abs(value) >= 1e6 and math.isfinite(value):
         text = f"{Decimal(text).normalize():e}"
-    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", text)
+    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", text) if "e" in text else text
 
 
 def superscript(power: int) -> str:

@@ -55,7 +55,10 @@ def test_every_tab(server, visit, key, theme, viewport):
 @pytest.mark.parametrize("viewport", [LAPTOP, PHONE], ids=["laptop", "phone"])
 def test_every_tab_of_a_boundary_value_problem(server, visit, viewport):
     query = query_of({"equations": WEISZ_HICKS.equations, "methods": "taylor,adm", "map_n": "9"})
-    look_at_every_tab(visit(f"{server.address}/model?{query}", viewport=viewport), "model", viewport)
+    user = visit(f"{server.address}/model?{query}", viewport=viewport)
+    user.page.locator("#figure-map").scroll_into_view_if_needed()
+    user.until("document.querySelector('#figure-map:not(.stale)')")
+    look_at_every_tab(user, "model", viewport)
 
 
 def look_at_every_tab(user, key, viewport):
