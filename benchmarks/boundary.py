@@ -1,7 +1,8 @@
 """A Michaelis-Menten sphere: its map against a `solve_bvp` loop, and a slider's reply against an initial-value model's.
 
-The peer has hand-written Jacobians and the singular term, starts each cell from its neighbour, and gets the loosest
-tolerance at which it is within 10⁻⁹ of each output's size. It solves every tenth row, and its time is scaled up.
+The peer has hand-written Jacobians and the singular term, and starts each cell from its neighbour. It gets the loosest
+tolerance at which each output is within 10⁻⁹ of its size, as ours is, or else its best; and again that at which the
+concentration alone is. It solves every twentieth row, and its time is scaled up.
 """
 
 import http.client
@@ -48,28 +49,24 @@ def _row(a: float, tolerance: float, points: Floats) -> Floats:
     return np.stack(found, axis=-1)
 
 
-def _map() -> Figure:
-    case = case_of("model", {"equations": SPHERE}, {})
-
-    def loop(tolerance: float, rows: Floats) -> tuple[float, float]:
+def _maps() -> Iterator[Figure]:
+    case, runs = case_of("model", {"equations": SPHERE}, {}), []
+    for tolerance in (1e-7, 5e-8, 2e-8, 1e-8, 3e-9, 1e-9, 7e-10):
         seconds, gaps = 0.0, []
-        for a in rows:
+        for a in _SATURATIONS[::20]:
             batch = case.batch({"phi": _PHIS, "a": np.full(len(_PHIS), a)})
             at = case.reactor.problem.points(batch)
             ours, started = case.reactor.problem.solve_many(batch, at), time.perf_counter()
             theirs = _row(a, tolerance, at[:, 0])
             seconds += time.perf_counter() - started
-            gaps.append((np.abs(theirs - ours.values).max(axis=1) / ours.size).max())
-        return seconds * len(_SATURATIONS) / len(rows), max(gaps)
-
-    tolerance = next(
-        each for each in (1e-7, 1e-8, 3e-9, 1e-9, 5e-10, 3e-10, 1e-10) if loop(each, _SATURATIONS[::50])[1] < _ACCURACY
-    )
-    theirs, gap = loop(tolerance, _SATURATIONS[::10])
+            gaps.append((np.abs(theirs - ours.values).max(axis=1) / ours.size).max(axis=1))
+        runs.append((tolerance, seconds * len(_SATURATIONS) / len(gaps), np.max(gaps, axis=0)))
     solve = partial(solvers.error_map, "model", "phi", "a", equations=SPHERE)
     assert (solve().status != "no_reference").all()
-    peer = f"solve_bvp loop (at {tolerance:g}, within {gap:.0e})"
-    return ratio("Michaelis-Menten sphere, 101 × 101", best_time(solve, 3), theirs, peer, 100)
+    own = best_time(solve, 5)
+    for work, outputs, target in (("Michaelis-Menten sphere, 101 × 101", 2, 100), ("  the peer's slope aside", 1, 0)):
+        tolerance, seconds, gap = next((each for each in runs if each[2][:outputs].max() < _ACCURACY), runs[-1])
+        yield ratio(work, own, seconds, f"solve_bvp loop (at {tolerance:g}, within {gap[:outputs].max():.1e})", target)
 
 
 def _sliders() -> Iterator[Figure]:
@@ -97,5 +94,5 @@ def _sliders() -> Iterator[Figure]:
 
 
 def figures() -> Iterator[Figure]:
-    yield _map()
+    yield from _maps()
     yield from _sliders()

@@ -27,7 +27,7 @@ def duration(seconds: float) -> str:
 
 def ratio(work: str, ours: float, theirs: float, peer: str, wanted: float) -> Figure:
     measured = f"{duration(ours)}; {peer} {duration(theirs)}; {theirs / ours:.1f}×"
-    return Figure(work, measured, f"≥ {wanted:g}×", theirs / ours >= wanted)
+    return Figure(work, measured, f"≥ {wanted:g}×" * bool(wanted), theirs / ours >= wanted)
 
 
 def show(figure: Figure) -> None:

@@ -49,7 +49,8 @@ class Turns:
 
     @property
     def is_crowded(self) -> bool:
-        return len(self._arrivals) == _CROWD and time.monotonic() - self._arrivals[0] < _CROWD_SECONDS
+        are_many = len(self._arrivals) == _CROWD and time.monotonic() - self._arrivals[0] < _CROWD_SECONDS
+        return are_many or len(self._queue) > 1
 
     @contextmanager
     def _turn(self, cost: float) -> Iterator[None]:

@@ -125,6 +125,6 @@ def results(
         return reply
     is_slow = channel in ("action", "report") or (channel == "tab" and page.tab(view["tab"]).heavy)
     cost = cost or cost_in(resume) or 0.5 * is_slow
-    arguments = (*wanted, resume, seconds, TURNS.is_crowded, held)
+    arguments = (*wanted, resume, seconds, TURNS.is_crowded and channel != "main", held)
     turns = turns_for(cost, is_slow or page.heavy or channel == "main")
     return turns.take(_heavy_step, *arguments, cost=cost, key=(*wanted, resume, held), is_gone=is_gone)

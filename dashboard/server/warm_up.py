@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from dashboard.figures.to_plotly import to_plotly
 from dashboard.figures.to_print import to_print
 from dashboard.layout.home import picture
 from dashboard.links.reading import read_link
@@ -77,6 +78,10 @@ def _compile_initial_value_solvers() -> None:
 def warm_up() -> None:
     _share_freed_memory()
     compile_solvers()
+    for page in (each for each in PAGES.values() if not each.heavy):
+        study = Study(read_link(page.schema, "map_n=7").view)
+        for figure in (*page.live, page.map):
+            to_plotly(figure.chart(study))
     first = next(iter(PAGES.values()))
     to_print(first.live[0].chart(Study(read_link(first.schema, "").view)), "png", "single")
     # What is loaded now stays: the collector need not walk it again, and forked workers go on sharing it.

@@ -1,5 +1,6 @@
 """Solutions of a boundary-value problem: on an adapted mesh, along a path, and from one case to the next."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,9 @@ from solvers.support.arrays import Floats, Ints
 MOST_PIECES = 1200
 _MOST_MESHES = 24
 _SHORTEST_STEP = 1e-6
+# Weights of the cases before, by how many of them lie in line.
+_EXTRAPOLATIONS = np.array([[(-1.0) ** k * math.comb(n, k + 1) for k in range(6)] for n in range(7)])
+_SURE_GUESS = 4e-6  # away from folds, Newton's next correction is about the square of this
 # What happens at a point of a path. At the last, it cannot be followed any further.
 NOTHING, FOLD, LEVEL, STUCK = range(4)
 
@@ -156,21 +160,35 @@ def from_neighbours(
 
     `here` solves the first, and `is_straight` tells which cases lie in line with the two before.
     """
-    earlier, signs = here, -1
+    before, signs, end_widths, nothing = [here], -1, np.ones(2), np.empty((0, 0))
     for turn in range(cases.size):
-        case, guess = cases[turn], here.copy()
+        case, guess = cases[turn], np.zeros(here.shape)
         for index in range(task.numbers.size):
             task.numbers[index] = numbers[case, index]
-        if is_straight[turn] and turn > 1 and earlier.shape == here.shape:
-            add(guess, 1.0, here)
-            add(guess, -1.0, earlier)
-        finer, there, report, accuracy = settled(task, mesh, guess, tolerance, np.int64(MOST_STRICT))
-        signs = signs if turn else report.signs
-        is_sure = report.first <= largest_change and (report.contraction < 0.25 or report.first < 1e-6)
-        if not (accuracy[0] < np.inf and is_sure and report.signs == signs):
-            return turn
-        is_same_mesh = finer.size == mesh.size and finer[1] == mesh[1] and finer[-2] == mesh[-2]
-        mesh, here, earlier = finer, there, here if is_same_mesh else there
+        while len(before) > (len(_EXTRAPOLATIONS) - 1 if is_straight[turn] and turn > 1 else 1):
+            before.pop()
+        for back in range(len(before)):
+            add(guess, _EXTRAPOLATIONS[len(before), back], before[back])
+        finer, there, accuracy, is_done = mesh, guess.copy(), np.empty(task.chains[-1]), False
+        if len(before) > 3:
+            report = newton(task, mesh, there, nothing, mesh, _SURE_GUESS, np.int64(1), end_widths)[0]
+            if report.iterations and report.signs == signs:
+                sizes, _, worst, error = _judged(task, mesh, there, tolerance, end_widths)
+                is_done = worst <= 1
+                for state in range(accuracy.size):
+                    accuracy[state] = max(error, tolerance) * sizes[state]
+            guess = there if report.first < 1e-3 else guess
+        if not is_done:
+            finer, there, report, accuracy = settled(task, mesh, guess, tolerance, np.int64(MOST_STRICT))
+            signs = signs if turn else report.signs
+            is_sure = report.first <= largest_change and (report.contraction < 0.25 or report.first < 1e-6)
+            if not (accuracy[0] < np.inf and is_sure and report.signs == signs):
+                return turn
+        if finer is not mesh:
+            for back in range(len(before)):
+                before[back] = on_mesh(task.chains, mesh, before[back], finer)
+        mesh, here = finer, there
+        before.insert(0, here)
         found = read(task.chains, mesh, here, points[case], accuracy.size)
         for state in range(accuracy.size):
             accuracies[state, case] = accuracy[state]

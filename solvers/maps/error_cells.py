@@ -73,7 +73,7 @@ class ErrorCells:
     @property
     def chunk(self) -> int:
         if neighbours := self.grid.case.reactor.problem.neighbours:
-            return self.block * max(4 * neighbours // self.block, 1)
+            return self.block * max(2 * neighbours // self.block, 1)
         # Curves of a few megabytes, and an odd number of blocks so that rows do not share cache sets.
         return WIDTH * (max(3, 160 // len(self.grid.case.reactor.outputs)) | 1)
 
@@ -81,7 +81,7 @@ class ErrorCells:
     def block(self) -> int:
         """Cells that are continued from their neighbours come in whole strips of tiles, if those are short enough."""
         neighbours = self.grid.case.reactor.problem.neighbours
-        return min(TILE_ROWS * self.grid.shape[1], 4 * neighbours) if neighbours else WIDTH
+        return min(2 * TILE_ROWS * self.grid.shape[1], 4 * neighbours) if neighbours else WIDTH
 
     @property
     def highest_order(self) -> int:

@@ -107,7 +107,7 @@ def test_the_procfile_runs_as_it_stands(tmp_path):
 def test_heavy_work_runs_in_a_helper_which_is_replaced_if_it_dies(tmp_path, visit):
     with running(tmp_path) as server:
         user, helpers = visit(f"{server.address}/cstr", offline_expected=True), server.helpers()
-        assert len(helpers) == 2
+        assert len(helpers) == 4
         assert all(os.getpriority(os.PRIO_PROCESS, pid) > os.getpriority(os.PRIO_PROCESS, 0) for pid in helpers)
         for pid in helpers:
             os.kill(pid, signal.SIGKILL)

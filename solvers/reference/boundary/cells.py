@@ -20,7 +20,7 @@ from solvers.reference.solution import References
 from solvers.support.arrays import Floats, Ints, Points
 from solvers.support.deadline import check_time
 
-TILE = (8, 32)  # cases up and across
+TILE = (16, 32)  # cases up and across
 _LARGEST_CHANGE = 0.5  # of a state's size, from one case to the next
 _CLOSE = 3e-3  # of each number, for cases that differ by no more than a fit's differences
 

@@ -15,7 +15,9 @@ from tests.web import app_with
 def solves(monkeypatch):
     """The cases that were really solved."""
     found, real = [], study.Comparison
-    monkeypatch.setattr(study, "Comparison", lambda case, keys: (found.append(case["Xf"]), real(case, keys))[1])
+    monkeypatch.setattr(
+        study, "Comparison", lambda case, *more, **named: (found.append(case["Xf"]), real(case, *more, **named))[1]
+    )
     monkeypatch.setattr(cache, "_REST_SECONDS", 0.0)
     return found
 

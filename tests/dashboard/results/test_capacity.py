@@ -7,20 +7,20 @@ from contextlib import contextmanager
 import pytest
 
 from dashboard.results import capacity
-from dashboard.results.capacity import SLIDER_TURNS, TURNS, Abandoned
+from dashboard.results.capacity import LONG_TURNS, SLIDER_TURNS, TURNS, Abandoned
 from dashboard.server import results
 from tests.web import ask
 
 
 @contextmanager
-def held_up():
+def held_up(turns=TURNS):
     """While one job runs, others can be queued behind it, in a known order. They are served when the block ends."""
     release = threading.Event()
     with ThreadPoolExecutor(capacity._PLACES) as pool:
 
         def queue(*arguments, **options):
-            taken, future = TURNS.places_taken, pool.submit(TURNS.take, *arguments, **options)
-            while TURNS.places_taken == taken:
+            taken, future = turns.places_taken, pool.submit(turns.take, *arguments, **options)
+            while turns.places_taken == taken:
                 time.sleep(0.001)
             time.sleep(0.003)
             return future
@@ -77,8 +77,48 @@ def test_a_slow_case_neither_holds_other_sliders_up_nor_stays_among_them(client,
     with SLIDER_TURNS.take():
         assert "figures" in ask(client, "main", page="cstr", texts={"Xf": "1.236"})
     monkeypatch.setattr(results, "_QUICK_SECONDS", 0.0)
-    with held_up() as queue:
+    with held_up(LONG_TURNS) as queue:
         for _ in range(capacity._PLACES - 1):
             queue(int)
         assert "busy" in ask(client, "main", page="cstr", texts={"Xf": "1.237"})
     assert "figures" in ask(client, "main", page="cstr", texts={"Xf": "1.237"})
+
+
+def test_a_map_does_not_wait_for_long_work(client):
+    with held_up(LONG_TURNS) as queue:
+        for _ in range(capacity._PLACES - 1):
+            queue(int)
+        assert "busy" in ask(client, "main", page="reverse-flow-cycle", texts={"k5": "611"})
+        assert "figures" in ask(client, "map", page="cstr", query="Xf=1.238")
+
+
+def test_a_crowd_gets_the_same_curves_first_and_the_notes_at_a_pause(client, monkeypatch):
+    request = {"page": "cstr", "texts": {"t_end": "5.01"}}
+    with monkeypatch.context() as patch:
+        patch.setattr(capacity.SliderTurns, "is_crowded", True)
+        brief = ask(client, "main", **request)
+        later = ask(client, "main", **request, resume=brief["unfinished"]["token"])
+        assert "unfinished" not in ask(client, "page", page="cstr", query="t_end=5.02")
+    assert later == ask(client, "main", **request)
+    assert "up to t = 1.209, " in later["headline"]["verdict"]
+    assert ("at least up to t = 1.1, " in brief["headline"]["verdict"], brief["headline"]["tone"]) == (True, "fails")
+    first, second = (
+        [each for each in reply["figures"]["comparison"]["plot"]["data"] if each.get("name", "").endswith("_X")]
+        for reply in (brief, later)
+    )
+    assert (len(first), [each["y"] for each in first]) == (2, [each["y"] for each in second])
+
+
+def test_sliders_count_as_a_crowd_only_when_several_must_wait():
+    turns = capacity.SliderTurns()
+
+    def move():
+        with turns.take():
+            pass
+
+    for _ in range(50):
+        move()
+    assert not turns.is_crowded
+    with turns.take(), ThreadPoolExecutor(4) as pool:
+        pool.map(lambda _: move(), range(4))
+    assert turns.is_crowded

@@ -9,7 +9,7 @@ import solvers
 from dashboard.links.options import error_cells
 from dashboard.pages.catalogue import PAGES
 from dashboard.results import cache, study
-from dashboard.results.capacity import TURNS
+from dashboard.results.capacity import Turns
 from dashboard.server import preparation
 from tests import web
 from tests.web import app_with, ask, ask_until_done
@@ -96,7 +96,7 @@ def test_prepared_views_need_no_further_work(tmp_path, monkeypatch):
     app = app_with(cache_folder=tmp_path)
     with app.app_context():
         preparation.prepare(60)
-    monkeypatch.setattr(TURNS, "take", None)
+    monkeypatch.setattr(Turns, "take", None)
     for key, page in PAGES.items():
         # What shows a table is never stored.
         for preset in (each for each in page.presets if "data.table" not in each.settings):

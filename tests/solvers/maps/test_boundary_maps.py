@@ -41,6 +41,25 @@ def test_each_cell_is_its_single_case(text, axes, ranges, values):
         assert (cells.status[row, column] == "no_solution") == np.isnan(eta["reference"])
 
 
+@pytest.mark.parametrize(
+    ("text", "x", "y"),
+    [
+        (SPHERE, ("phi", np.geomspace(0.1, 30, 70)), ("a", np.geomspace(0.1, 30, 3))),
+        (FRANK_KAMENETSKII.equations, ("d", np.linspace(0.1, 0.878, 70)), ("s", np.linspace(0, 0.01, 3))),
+    ],
+    ids=["layer", "up to a fold"],
+)
+def test_continued_cells_are_within_their_stated_accuracy(text, x, y):
+    own = case("model", equations=text)
+    batch = own.batch({x[0]: np.tile(x[1], 3), y[0]: np.repeat(y[1], 70)})
+    problem = own.reactor.problem
+    cells = problem.solve_many(batch, at := problem.points(batch))
+    assert (cells.accuracy <= 1.001e-9 * cells.size).all()
+    for cell in range(5, batch.size, 8):
+        single = problem.solve(batch.take([cell]), at[:, [cell]]).values[:, :, 0]
+        assert (np.abs(cells.values[:, :, cell] - single).max(axis=1) <= cells.accuracy[:, cell]).all()
+
+
 @pytest.mark.slow
 def test_a_fine_map_does_not_stay_on_the_ignited_branch():
     """A neighbour's solution would serve as a start all through the range of hysteresis, 0.478 to 0.708."""
