@@ -5,6 +5,7 @@ tile is halved until its corners agree on their solutions and folds, and no fold
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -73,9 +74,11 @@ def _tiles(batch: Batch) -> Iterator[_Tile]:
     up, across = sorted([*ranks, np.zeros(batch.size, int), np.zeros(batch.size, int)][:2], key=np.max)
     rows = np.column_stack([np.arange(batch.size), up, across])[np.lexsort((np.where(up % 2, -across, across), up))]
     for band in np.split(rows, np.flatnonzero(np.diff(rows[:, 1] // TILE[0])) + 1):
-        for first in np.unique(band[:, 2] // TILE[1]) * TILE[1]:
-            frame = band[(band[:, 2] >= first) & (band[:, 2] <= first + TILE[1])]
-            yield _Tile(frame[frame[:, 2] < first + TILE[1]], frame)
+        low, high = band[:, 2].min(), band[:, 2].max()
+        edges = np.linspace(low, high + 1, max(round((high + 1 - low) / TILE[1]), 1) + 1).astype(int)
+        for first, beyond in pairwise(edges):
+            frame = band[(band[:, 2] >= first) & (band[:, 2] <= beyond)]
+            yield _Tile(frame[frame[:, 2] < beyond], frame)
 
 
 class _Cells:
@@ -176,7 +179,7 @@ class _Cells:
             self.solve_alone(case)
 
     def solve_tiles(self) -> None:
-        for tile in _tiles(self.batch):
+        for tile in (each for each in _tiles(self.batch) if len(each.own)):
             self._searched = {case: self._searched[case] for case in tile.corners if case in self._searched}
             self.solve_tile(tile)
 
