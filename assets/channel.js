@@ -98,6 +98,7 @@ atlas.Channel = class {
     else bar.value = progress.fraction;
     const offered = Boolean(this.paused && progress.offer);
     box.classList.toggle("offered", offered);
+    box.classList.toggle("aside", progress.subject === "notes");
     const stopped = `Stopped. ${progress.fraction === undefined ? "" : progress.text}`;
     words.textContent = this.paused && !offered ? stopped : progress.text;
     button.textContent = offered ? progress.offer : this.paused ? "Resume" : "Cancel";

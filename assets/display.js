@@ -179,6 +179,12 @@ atlas.display = (() => {
         const shown = !link.closest(".numbered") || byId(link.hash.slice(1)).closest(".open");
         link.setAttribute("aria-current", String(Boolean(shown) && bare(link.search) === bare(query)));
       }
+      // A long list of presets scrolls by itself.
+      const current = document.querySelector('.typed .presets [aria-current="true"]');
+      const list = current?.closest(".presets");
+      const below = current ? current.getBoundingClientRect().top - list.getBoundingClientRect().top : 0;
+      if (below < 0 || below > list?.clientHeight - current?.offsetHeight)
+        list.scrollTop += below - current.offsetHeight;
     },
 
     // Wide tables and formulas scroll, and so the keyboard must be able to reach them. They get a shaded edge too.

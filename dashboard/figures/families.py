@@ -36,11 +36,15 @@ def family_chart(study: Study) -> Chart:
             for member, label, colour, tag in zip(members, labels, colours, tags, strict=True)
         ]
         panels.append(framed(axis_label(quantity), groups, quantity.key))
-    failing = [
-        label
-        for member, label in zip(members, labels, strict=True)
-        if any(member.diverges(each) or each.divergence for each in member.approximations.values())
-    ]
+    diverging = {
+        name: [
+            label
+            for member, label in zip(members, labels, strict=True)
+            if member.diverges(own := member.approximations[name]) or own.divergence
+        ]
+        for name in view["methods"]
+    }
+    failing = [label for label in labels if diverging and all(label in own for own in diverging.values())]
     unsolved = [label for member, label in zip(members, labels, strict=True) if not member.solved.all()]
     keys = [
         Key(label + (" (diverges)" if label in failing else ""), Stroke(colour, "solid", 3.0), tag)
@@ -51,7 +55,12 @@ def family_chart(study: Study) -> Chart:
         method = reactor.methods[name]
         label = method.label if key == "order" else method.legend(view["order"])
         keys.append(Key(sentence_case(label), style.method_stroke(name, style.INK), name))
-    findings = [f"The series diverges within this range for {listed(failing)}."] if failing else []
+    findings = [
+        f"{'The series' if own == failing else sentence_case(reactor.methods[name].label)} diverges within this range "
+        f"for {listed(own)}."
+        for name, own in diverging.items()
+        if own
+    ]
     findings += [f"The reference is incomplete for {listed(unsolved)}."] if unsolved else []
     return Chart(
         title=f"{names} for {f'several values of {symbol}' if labels[1:] else labels[0]}",
@@ -62,5 +71,5 @@ def family_chart(study: Study) -> Chart:
         about=f"{sentence_case(names)} against {reactor.axis.name} for {listed(labels)}. Broad lines are the "
         "reference.",
         columns=tabulated(reactor.axis.key, [line for panel in panels for line in panel.lines]),
-        finding=" ".join(findings),
+        finding=" ".join(dict.fromkeys(findings)),
     )

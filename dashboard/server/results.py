@@ -26,7 +26,7 @@ from solvers.support.deadline import TimeLimit, time_limit
 from solvers.support.words import sentence_case
 
 _QUICK_SECONDS = 1.0
-_NOTES_FOLLOW = Unfinished("notes", 0.9, "The server is crowded. Notes follow at a pause.", pause=1.5)
+_NOTES_FOLLOW = Unfinished("notes", 0.9, "The server is crowded. Notes follow at a pause.", pause=1.5, subject="notes")
 
 
 def _drawn(chart: Chart, brief: bool) -> DrawnFigure:

@@ -97,7 +97,7 @@ def _equations(study: Study) -> str:
     )
 
 
-_RATES: LinkValues = {"family": "k1", "family_values": [0.1, 0.3, 0.5, 0.8]}
+_RATES: LinkValues = {"family_values": [0.1, 0.3, 0.5, 0.8]}
 
 PAGE = common.comparison_page(
     BATCH,

@@ -167,7 +167,6 @@ PAGE = common.comparison_page(
                 "Yf": 0.7,
                 "X0": 1,
                 "Y0": 0.7,
-                "Kc": 0.5,
                 "Yc": 0.7,
                 "Lm": 0,
                 "branch_range": [5, 100],

@@ -47,7 +47,7 @@ def _check(view: View) -> None:
 PAGE = common.comparison_page(
     reactor_named("model"),
     title="Your own model",
-    summary="Type equations or reactions and get the same analysis. The link carries the model.",
+    summary="Type equations or reactions, get the same analysis, and fit them to your data.",
     reactor_for=lambda text: reactor_named("model", text),
     options_for=_options,
     check=_check,

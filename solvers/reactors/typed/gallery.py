@@ -160,7 +160,7 @@ w = 2
 dose = 100
 period = 24
 trough = A(f)""",
-    {"map_x": "k", "map_y": "w", "map_measure": "reach", "map_n": "41"},
+    {"map_measure": "reach", "map_n": "41"},
 )
 QUASI_STEADY = Example(
     "Quasi-steady state",
@@ -300,7 +300,7 @@ Pe = 1
 R = 2
 n = 2
 conversion = 1 - y(1)""",
-    {"order": "12", "methods": "taylor,ham", "hbar": "-0.2", "branch.parameter": "Pe", "branch.range": "0.01,1000"},
+    {"order": "12", "methods": "taylor,ham", "hbar": "-0.15", "branch.range": "0.01,1000"},
 )
 FRANK_KAMENETSKII = Example(
     "Frank-Kamenetskii",

@@ -29,13 +29,13 @@ _CLOSE = 3e-3  # of each number, for cases that differ by no more than a fit's d
 class _Searched(NamedTuple):
     search: Search
     start: Solution | None  # the one that is wanted
-    count: int  # -1 where the search failed
+    solutions: int  # how many; -1 where the search failed
     folds: Floats | None  # as logarithms of the reaction's strength; None if neighbours tell nothing
 
 
 def _are_alike(corners: Sequence[_Searched]) -> bool:
     """Whether no fold can lie between them: each is further from the problem than it moves across the tile."""
-    if len({(each.count, None if each.folds is None else len(each.folds)) for each in corners}) > 1:
+    if len({(each.solutions, None if each.folds is None else len(each.folds)) for each in corners}) > 1:
         return False
     if corners[0].folds is None:
         return False

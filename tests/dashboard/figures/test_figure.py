@@ -15,6 +15,12 @@ def chart(page, figure, query=""):
     return PAGES[page].figures[figure].chart(study(page, query))
 
 
+def test_a_family_says_which_method_diverges():
+    drawn = chart("cstr", "family", "t_end=5&methods=multistage,agm&family=Xf&family_values=0.7,1")
+    assert drawn.finding == "AGM diverges within this range for X_f = 0.7 and X_f = 1."
+    assert not any("diverges" in key.label for key in drawn.keys)
+
+
 def named(drawn, panel=0):
     return {line.name: line for line in drawn.panels[panel].lines if line.name}
 

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 import pytest
 
 from dashboard.exports import fits
-from dashboard.links.query import query_of
+from dashboard.links.query import pairs_of, query_of
 from dashboard.links.reading import read_link
 from dashboard.pages.catalogue import PAGES
 from dashboard.pages.cstr import notes as cstr_notes
@@ -29,6 +29,8 @@ def drawn(client, channel, key, query):
 @pytest.mark.parametrize(("key", "preset"), PRESETS, ids=lambda each: getattr(each, "label", each))
 def test_a_preset_is_a_valid_view_that_shows_its_figure(client, key, preset):
     view = read_link(PAGES[key].schema, preset.query).strict()
+    # The page marks the preset whose keys are those of its address.
+    assert dict(pairs_of(view.query)).keys() - {"equations"} == preset.settings.keys() - {"equations"}
     assert drawn(client, "main", key, view.query)["headline"]["verdict"]
     if preset.figure:
         assert client.get(f"/api/{key}/figure.csv?{view.query}&figure={preset.figure}").text.count("\n") > 5
