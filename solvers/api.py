@@ -26,7 +26,7 @@ from solvers.maps import sweep
 from solvers.maps.cycle_cells import QUANTITY, CycleCells
 from solvers.maps.error_cells import ErrorCells
 from solvers.maps.grid import Grid, grid_axis
-from solvers.model.parameters import Choice, Parameter, quoted, refusal
+from solvers.model.parameters import Choice, InputError, Parameter, quoted, refusal
 from solvers.reactors.case import Case
 from solvers.reactors.catalogue import reactor_named
 from solvers.reactors.reactor import Reactor
@@ -205,6 +205,17 @@ def read_table(source: Any, /, *, sheet: str | int = "", decimal: str = "auto", 
     return _table(source, (), str(sheet), decimal, clock)
 
 
+def _bounds(given: Any, keys: Choice) -> Bounds:
+    try:
+        pairs = {
+            key: (-1e300 if low is None else float(low), 1e300 if high is None else float(high))
+            for key, (low, high) in given.items()
+        }
+    except (AttributeError, TypeError, ValueError):
+        raise InputError(BOUNDS, 'bounds must map keys to pairs, as in {"k": (0.1, None)}.') from None
+    return {keys.parse(key): pair for key, pair in pairs.items()}
+
+
 def fit(
     reactor: str,
     parameters: Values | None = None,
@@ -213,7 +224,7 @@ def fit(
     data: Any,
     free: str | Sequence[str],
     weights: str = "none",
-    bounds: Bounds | None = None,
+    bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
     columns: str | Sequence[str] = (),
     methods: str | Sequence[str] | None = None,
     intervals: bool = True,
@@ -224,8 +235,9 @@ def fit(
         fit("model", equations="A -> B ; k\\nA(0) = 1\\nk = 1", data={"t": [1, 2, 4], "A": [0.6, 0.4, 0.1]}, free="k")
 
     `data` is whatever `read_table` takes or gives, a mapping of arrays, or a data frame. `columns` gives each column's
-    role, in place of those that its header suggests. `weights` is "none", "relative" or "column". The fit is repeated
-    with each of the `methods` to state its bias. Without `intervals` there is no profile, and no search for rivals.
+    role, in place of those that its header suggests. `weights` is "none", "relative" or "column". `bounds` maps keys to
+    (low, high), with None for no bound. The fit is repeated with each of the `methods` to state its bias.
+    Without `intervals` there is no profile, and no search for rivals.
     """
     case = case_of(reactor, parameters, values)
     _one_method(case, None)
@@ -238,10 +250,7 @@ def fit(
         observations_of(_table(data, measurable(case.reactor)), case, roles),
         tuple(dict.fromkeys(choice.parse(name if name in own else keys.get(name, name)) for name in names)),
         WEIGHTS.parse(weights),
-        {
-            replace(choice, key=BOUNDS).parse(key): (float(low), float(high))
-            for key, (low, high) in (bounds or {}).items()
-        },
+        _bounds(bounds or {}, replace(choice, key=BOUNDS)),
         method_keys(case.reactor, methods),
         intervals,
     ).run()

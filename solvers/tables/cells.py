@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from solvers.model.parameters import Choice, InputError, quoted
@@ -20,7 +20,8 @@ _POWER = re.compile(r"(?<=[\d.,]) ?(?:[×x*·] ?10 ?(?:\^|\*\*)? ?[({]?([+-]?\d+
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,. '’])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 _COMMA = re.compile(r"[+-]?\d*,\d+(?:e[+-]?\d+)?", re.ASCII)
 _ELAPSED = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?(?:[.,](\d{1,6}))?", re.ASCII)
-_SECONDS = {"min": 60, "mins": 60, "minutes": 60, "h": 3600, "hr": 3600, "hours": 3600, "d": 86400, "days": 86400}
+_UNITS_OF_TIME = {60: ("min", "minute"), 3600: ("h", "hr", "hour", "std"), 86400: ("d", "day")}
+_SECONDS = {name + s: size for size, names in _UNITS_OF_TIME.items() for name in names for s in ("", "s")}
 NO_NUMBER = math.nan, math.nan
 
 
@@ -34,6 +35,9 @@ class Question(InputError):
 
 def _tidied(cell: str) -> str:
     text = re.sub(r"(?<=10)(?=[⁻⁺⁰¹²³⁴-⁹])", "^", cell[:80]).translate(_SIGNS).strip()
+    if raised := re.fullmatch(r"([+-]?\d+)·(\d+)", text):
+        # An older journal's decimal point, unless it may be 2·10³ with its power fallen.
+        return text.replace("·", "?" if int(raised[1]) and raised[2].startswith("10") else ".")
     text = re.sub(r"^([+-]?)10\^", r"\g<1>1×10^", re.sub(r"^([+-]) ", r"\1", text))
     return _POWER.sub(lambda power: f"e{power[1] or power[2]}", text)
 
@@ -45,12 +49,17 @@ def is_numeric(cell: str) -> bool:
     return any(form.fullmatch(text) for form in (_PLAIN, _COMMA, _GROUPED, _ELAPSED))
 
 
-def has_decimal_commas(cells: Iterable[str], told: str, notes: list[str]) -> bool:
+def _question(cell: str, answers: Mapping[str, str]) -> Question:
+    words = f"Is {quoted(cell)} {' or '.join(answers)}? The rest of the table does not settle it."
+    return Question(DECIMAL.key, f"{words} Set {DECIMAL.key} to point or comma.", answers)
+
+
+def has_decimal_commas(columns: Sequence[Sequence[str]], told: str, notes: list[str]) -> bool:
     """What the table's own numbers show, unless we are told."""
     if told != "auto":
         return told == "comma"
     commas, points, doubtful = 0, 0, ""
-    for cell in (cell for cell in cells if "," in cell or "." in cell):
+    for cell in (cell.strip() for cells in columns for cell in cells if "," in cell or "." in cell):
         text = cell if _PLAIN.fullmatch(cell) else _tidied(cell).removesuffix("%").strip()
         if grouped := _GROUPED.fullmatch(text):
             marks = re.findall("[.,]", text)
@@ -61,10 +70,15 @@ def has_decimal_commas(cells: Iterable[str], told: str, notes: list[str]) -> boo
             commas, points = commas + is_comma, points + (not is_comma)
         else:
             commas, points = commas + bool(_COMMA.fullmatch(text)), points + bool(_PLAIN.fullmatch(text))
+    if not (commas or points or doubtful):
+        # 1.200 is nearly always a decimal, but not below a plain 600.
+        beside_hundreds = (cells for cells in columns if any(len(cell) > 2 and cell.isdigit() for cell in cells))
+        if dotted := next(
+            (cell for cells in beside_hundreds for cell in cells if _GROUPED.fullmatch(cell) and "." in cell), ""
+        ):
+            raise _question(dotted, {dotted: "point", dotted.replace(".", ""): "comma"})
     if doubtful and bool(commas) == bool(points):
-        whole, part = doubtful.replace(",", ""), doubtful.replace(",", ".")
-        words = f"Is {quoted(doubtful)} {whole} or {part}? The rest of the table does not settle it."
-        raise Question(DECIMAL.key, f"{words} Set {DECIMAL.key} to point or comma.", {whole: "point", part: "comma"})
+        raise _question(doubtful, {doubtful.replace(",", ""): "point", doubtful.replace(",", "."): "comma"})
     if commas and points:
         notes.append("The table has both decimal commas and decimal points. Each is read as a decimal mark.")
     return commas > 0 and not points

@@ -13,7 +13,8 @@ from solvers.tables.sources import MAX_COLUMNS, MAX_ROWS, SPARE_LINES, too_many_
 _SAMPLE = 300  # lines
 _LONGEST_LINE = 20_000
 _COMMENT = re.compile(r"^\s*(#(?![A-Z/]{3})|//|%(?= ))+\s*")
-_RULE = re.compile(r"[\s|:+=_-]*|\s*(\\(hline|toprule|midrule|bottomrule|begin|end)\b.*)")
+_RULE = re.compile(r"[\s|:+=_-]*")
+_LATEX_RULES = re.compile(r"\\(?:hline|toprule|midrule|bottomrule)\b|\\(?:begin|end|cline)(?:\{[^{}\n]*\}|\[\w*\])+")
 _UNIT = re.compile(r"[(\[].*[)\]]|-|%|°?[CK]|s|sec|min|h|hr|d|days?|[µμmnkc]?(M|mol|g|m|L|l|Pa)|bar|atm|\S+/\S+")
 
 
@@ -119,9 +120,8 @@ def _is_sideways(rows: list[list[str]]) -> bool:
 def rows_of(text: str) -> Rows:
     if text.count("\n") > MAX_ROWS + SPARE_LINES and len(re.findall(r"\d.*", text)) > MAX_ROWS + SPARE_LINES:
         raise too_many_rows()
-    numbered = [
-        (number, line) for number, line in enumerate(text.split("\n"), start=1) if not _RULE.fullmatch(line[:200])
-    ]
+    lines = _LATEX_RULES.sub("", text).split("\n")
+    numbered = [(number, line) for number, line in enumerate(lines, start=1) if not _RULE.fullmatch(line[:200])]
     if any(len(line) > _LONGEST_LINE for _, line in numbered):
         raise unreadable(f"A line of the table is too long. Allowed: up to {MAX_COLUMNS} columns.")
     separator = _separator([line for _, line in numbered[:_SAMPLE]])
@@ -149,6 +149,14 @@ def rows_of(text: str) -> Rows:
         whole = _spaced_header(_COMMENT.sub("", found[start - 1][1]), max(lengths, default=2)) if start else []
         width = len(whole) or width
         above = [_spaced_header(_COMMENT.sub("", line), width) for _, line, _ in found[:start]]
+        # pandas and R print no header over their row numbers.
+        if (
+            start
+            and not whole
+            and [cells[0] for *_, cells in body] in ([*map(str, range(n, n + len(body)))] for n in (0, 1))
+        ):
+            names_after = _spaced_header(found[start - 1][1], width - 1) if width > 2 else []
+            above = [["row", *names_after]] if names_after else above
         # With nothing but spaces, an empty cell cannot be placed.
         left_out = [
             f"line {n}, {quoted(line.strip())}, which does not have {width} cells"

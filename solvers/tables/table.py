@@ -71,7 +71,9 @@ def counted(things: list[str], kind: str, total: int | None = None) -> list[str]
     return [f"{count} left out: {'; '.join(things[:_MOST_LISTED])}{more}."] if total else []
 
 
-def _widened(columns: list[Column], labels: Mapping[str, list[str]], known: Collection[str]) -> list[Column] | None:
+def _widened(
+    columns: list[Column], labels: Mapping[str, list[str]], known: Collection[str], notes: list[str]
+) -> list[Column] | None:
     """A table with one row a measurement, and a column that says of what, as one with a column for each."""
     plain = [each for each in columns if not each.is_spread]
     named = [each for each in plain if each.name.lower() in _VALUES]
@@ -79,7 +81,11 @@ def _widened(columns: list[Column], labels: Mapping[str, list[str]], known: Coll
         names = [name for name in dict.fromkeys(cells) if name]
         is_known = any(name.strip("[]").casefold() in known for name in names)
         if len(plain) > 1 and len(names) <= MAX_COLUMNS // 2 and (is_known or named or header.lower() in _LABELS):
-            value, own = (named or plain)[-1], np.array(cells)
+            # Counts and conditions repeat more often than measurements do.
+            value = max(reversed(named or plain[1:]), key=lambda each: len(np.unique(each.values)))
+            own = np.array(cells)
+            if len(named) != 1 and len(plain) > 2:
+                notes.append(f"Each row is one measurement, and its value is taken from {quoted(value.header)}.")
             parts = [(value, ""), *((each, " sd") for each in columns if each.is_spread)][:2]
             return [each for each in plain if each is not value] + [
                 replace(each, header=name + ending, values=np.where(own == name, each.values, np.nan))
@@ -92,7 +98,7 @@ def _widened(columns: list[Column], labels: Mapping[str, list[str]], known: Coll
 def _assembled(
     columns: list[Column], labels: dict[str, list[str]], lines: Ints, notes: list[str], known: Collection[str]
 ) -> Table:
-    wide = _widened(columns, labels, {name.casefold() for name in known})
+    wide = _widened(columns, labels, {name.casefold() for name in known}, notes)
     if labels and wide is None:
         notes.append(f"Columns of text are not used: {', '.join(quoted(name) for name in labels)}.")
     if len(wide or columns) < 2:
@@ -118,7 +124,7 @@ def table_in(
             texts += [(header, unit, is_across, values), (f"± {header}".strip(), unit, False, spreads)]
         elif any(cells):
             texts.append((header, unit, is_across, cells))
-    has_commas = has_decimal_commas((cell.strip() for *_, cells in texts for cell in cells), decimal, notes)
+    has_commas = has_decimal_commas([cells for *_, cells in texts], decimal, notes)
     columns, labels, gaps = [], {}, []
     for place, (header, unit, is_across, cells) in enumerate(texts):
         if not any(map(is_numeric, cells)):
@@ -151,10 +157,11 @@ def table_of_arrays(arrays: Any, known: Collection[str] = ()) -> Table:
         raise unreadable("The columns must be flat arrays of one length.")
     if len(given[0]) > MAX_ROWS:
         raise too_many_rows()
+    has_commas = has_decimal_commas([[*map(str, own)] for own in given if own.dtype.kind in "UO"], "auto", notes)
     for name, own in zip(map(str, names), given, strict=True):
         if own.dtype.kind in "mM":
             raise unreadable(f"{quoted(name)} holds dates or durations. Give numbers, in the model's own unit.")
-        reader = Reader(False, "auto", name, notes)
+        reader = Reader(has_commas and own.dtype.kind in "UO", "auto", name, notes)
         values, steps = np.array([reader.number(str(cell)) for cell in own.tolist()]).reshape(-1, 2).T
         if np.isnan(values).all():
             labels[name] = [str(cell) for cell in own]

@@ -1,12 +1,12 @@
 """What a fit's numbers mean, in words."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import chdtrc
 
 from solvers.analysis.fitting.intervals import Curvature
-from solvers.analysis.fitting.misfit import Coordinates, Misfit
+from solvers.analysis.fitting.misfit import Misfit
 from solvers.analysis.fitting.search import Optimum
 from solvers.support.arrays import Flags, Floats
 from solvers.support.number_text import readable
@@ -15,14 +15,16 @@ from solvers.support.words import listed
 _MOST_NAMED = 4
 
 
-def _combination(symbols: list[str], values: Floats, moves: Floats) -> str:
-    """What stays the same when the parameters move by these amounts."""
-    shares = moves / values
-    if abs(moves.sum()) < 1e-3 * np.abs(moves).max():
+def _combination(symbols: list[str], values: Floats, moves: Floats, is_as_good: Callable[[Floats], bool]) -> str:
+    """What stays the same when the parameters move in this direction. Only a long move tells a sum from a product."""
+    along = moves - moves.mean()
+    if abs(moves.sum()) < 1e-3 * np.abs(moves).max() and is_as_good(
+        values + 0.5 * along / np.abs(along / values).max()
+    ):
         return f"their sum, {readable(values.sum(), 5)},"
-    if len(values) == 2 and abs(shares.sum()) < 1e-3 * np.abs(shares).max():
+    if len(values) == 2 and is_as_good(values * [1.5, 1 / 1.5]):
         return f"their product, {readable(values.prod(), 5)},"
-    if len(values) == 2 and abs(shares[0] - shares[1]) < 1e-3 * np.abs(shares).max():
+    if len(values) == 2 and is_as_good(values * 1.5):
         return f"the ratio {'/'.join(symbols)}, {readable(values[0] / values[1], 5)},"
     return "a combination of them"
 
@@ -30,13 +32,21 @@ def _combination(symbols: list[str], values: Floats, moves: Floats) -> str:
 @np.errstate(all="ignore")
 def of_parameters(
     symbols: list[str], values: Floats, ends: Floats, at_bound: Flags, curvature: Curvature,
-    coordinates: Coordinates, has_intervals: bool,
+    misfit: Misfit, has_intervals: bool,
 ) -> list[str]:  # fmt: skip
-    found, tied = [], np.flatnonzero(curvature.is_tied)
+    found, tied, coordinates = [], np.flatnonzero(curvature.is_tied), misfit.coordinates
+
+    def is_as_good(moved: Floats) -> bool:
+        both = np.array([values, values])
+        both[1, tied] = moved
+        here, there = misfit.sums(coordinates.of(both))
+        return bool(abs(there - here) <= 1e-6 * here + 1e4 * misfit.floor)
+
     if tied.size > 1:
         names = [symbols[each] for each in tied]
         moves = (curvature.ties[0] * np.where(coordinates.is_log, values, coordinates.sizes))[tied]
-        what = _combination(names, values[tied], moves) if len(curvature.ties) == 1 else "a combination of them"
+        is_one = len(curvature.ties) == 1
+        what = _combination(names, values[tied], moves, is_as_good) if is_one else "a combination of them"
         found.append(f"{listed(names)} are not determined apart: only {what} is.")
     idle = curvature.is_idle & (at_bound.all(axis=1) | (not has_intervals))
     if names := [symbols[each] for each in np.flatnonzero(idle)]:

@@ -173,7 +173,7 @@ class Fitting:
             )
         warnings = [
             *self.used.warnings,
-            *findings.of_parameters(self.symbols, values, ends, at_bound, curvature, coordinates, bool(profiles)),
+            *findings.of_parameters(self.symbols, values, ends, at_bound, curvature, misfit, bool(profiles)),
         ]
         warnings += findings.of_whole(best, points, freedom, self.weights, misfit)
         if profiles:

@@ -15,6 +15,12 @@ UNUSED, AXIS, SPREAD, CONDITION = "-", "@", "sd:", "set:"  # the last two come b
 _AXES = {"t", "time", "zeit", "temps", "tiempo", "tempo", "tid", "x", "z", "position", "distance", "radius", "elapsed"}
 _SYNONYMS = {"temperature": "T", "temp": "T", "temperatur": "T", "pressure": "P", "conversion": "X"}
 _PLAIN = str.maketrans("₀₁₂₃₄₅₆₇₈₉′", "0123456789'", "_ ")
+# Such a header is of a function of a quantity: ln A, 1/A, A/A0, A², A × 10³, or its conversion.
+_TRANSFORMED = re.compile(
+    r"^(?i:ln|lg|log|log10|sqrt|√)(?![a-z])|^exp\(|^1 ?/|/ ?(?:\[?[A-Za-z_]+\]?(?:_?[0₀]|\(0\))|[A-Z]o)\)?(?:\s|$)"
+    r"|^\[?\w+?\]?[\^²³]|10 ?(?:\^|[⁻⁰¹²³⁴-⁹])|^X[_(]\w|(?i:conversion|\brate of\b)"
+)
+_INITIAL = re.compile(r"\[(\w+)\]_?[0₀]|(?:initial|init|start)[ _]\[?(\w+)\]?|(\w+)[ _](?:initial|init|start)", re.I)
 
 
 def measurable(reactor: Reactor) -> dict[str, Quantity]:
@@ -68,11 +74,28 @@ def _within(column: Column, quantities: Mapping[str, str]) -> str:
     return ""
 
 
+def _is_function(text: str) -> bool:
+    return bool(_TRANSFORMED.search(text))
+
+
+def _is_transformed(column: Column) -> bool:
+    """A unit in brackets may hold anything but a power of ten."""
+    bare = re.sub(r"(?<=[\w\]]\s)[(\[](?![^()]*10 ?[\^⁻⁰¹²³⁴-⁹])[^()]*[)\]]$", "", column.header).strip()
+    return _is_function(re.sub(r"\s(?:/|in)\s+(?!\S*[0₀]|10).*", "", bare))
+
+
 def _by_name(column: Column, reactor: Reactor) -> str:
     quantities = _names(measurable(reactor))
     names = {**_names(adjustable(reactor), CONDITION), **quantities, **_names({AXIS: reactor.axis})}
     if column.is_across:
         return AXIS
+    if role := _looked_up(column.header, names, exactly=True):
+        return role
+    if initial := _INITIAL.fullmatch(column.name):
+        return _looked_up(f"{next(filter(None, initial.groups()))}0", names) or UNUSED
+    if _is_transformed(column) and column.name.lower() not in _SYNONYMS:
+        whole = (column.header, re.sub(r"[()\[\]]", "", column.header), *[column.name] * _is_function(column.name))
+        return next(filter(None, (_looked_up(each, names) for each in whole)), UNUSED)
     for exactly in (True, False):
         if role := _looked_up(column.header, names, exactly) or _looked_up(column.name, names, exactly):
             return role
@@ -111,9 +134,27 @@ def guessed_roles(table: Table, reactor: Reactor) -> tuple[list[str], list[str]]
     for place, role in enumerate(roles):
         if role == SPREAD:
             roles[place] = next((SPREAD + each for each in reversed(roles[:place]) if each in quantities), "")
-    return [role or UNUSED for role in roles], notes
+    return [role or UNUSED for role in roles], notes + _doubts(table, roles, reactor)
+
+
+def _doubts(table: Table, roles: Sequence[str], reactor: Reactor) -> list[str]:
+    """Headers that say more than a quantity's name, and columns that share a quantity."""
+    quantities, found = measurable(reactor), []
+    for key, quantity in quantities.items():
+        places = [place for place, role in enumerate(roles) if role == key]
+        name = table.columns[places[0]].name if places else ""
+        if len(places) > 1:
+            titles = listed([table.title(place) for place in places[:6]] + ["others"] * (len(places) > 6))
+            how_many = "both" if len(places) == 2 else "all"
+            found.append(f"{titles} are {how_many} taken as {quantity.symbol}, and a fit pools them.")
+        elif len(re.findall(r"[^\W_]{2,}|[^\W_cC]", name)) > 1 and _looked_up(name, _names(quantities)) != key:
+            found.append(f"{table.title(places[0])} is taken as {quantity.symbol}.")
+    return found
 
 
 def unused_note(table: Table, roles: Sequence[str]) -> list[str]:
-    unused = [table.title(place) for place, role in enumerate(roles) if role == UNUSED]
-    return [f"Not used, since the model has no such name: {', '.join(unused[:12])}."] if unused else []
+    unused = [place for place, role in enumerate(roles) if role == UNUSED]
+    advice = " For a function of a state, give the model a line such as lnA = ln(A), and choose that for the column."
+    advice *= any(_is_transformed(table.columns[place]) for place in unused)
+    titles = ", ".join(map(table.title, unused[:12]))
+    return [f"Not used, since the model has no such name: {titles}.{advice}"] if unused else []

@@ -10,11 +10,10 @@ from solvers.model.system import TIME, System
 from solvers.reactors.typed.centre import centred
 from solvers.reactors.typed.expressions import Translator
 from solvers.reactors.typed.grammar import Statement, unbracketed
+from solvers.reactors.typed.notation import INFINITE
 from solvers.reactors.typed.outline import Source, counted, name_of
 from solvers.reactors.typed.places import Place, mistake
 from solvers.reactors.typed.values import Value
-
-_INFINITE = ("inf", "infinity", "oo", "infty")
 
 
 class BoundaryTranslator(Translator):
@@ -25,7 +24,7 @@ class BoundaryTranslator(Translator):
         outline, points = self.outline, dict[float, list[Source]]()
         for each in (*outline.ends.values(), *outline.points):
             text = each.statement.source(each.tree)
-            if text.lower() in _INFINITE and not outline.has(text):
+            if text.lower() in INFINITE and not outline.has(text):
                 raise mistake(each.place, "the interval must be finite. Put a large number in place of infinity.")
             if not self._is_end(each.tree):
                 points.setdefault(self._number_of(each), []).append(each)
@@ -35,10 +34,10 @@ class BoundaryTranslator(Translator):
             raise mistake(max(own[0].place for own in points.values()) if points else Place(1, 1), words)
         self.origin, self.end = sorted(points)
         written = {self.translated(each).symbolic for each in points[self.end]}
-        # It follows a slider if it is written in one way throughout.
+        # The right end follows a slider if it is written in one way throughout.
+        self._fix(points[self.origin] + points[self.end] * (len(written) > 1))
         self.last = self.translated(points[self.end][0]) if len(written) == 1 else Value(self.end)
         self.last_text = points[self.end][0].statement.source(points[self.end][0].tree)
-        self.unmoved = points[self.origin] + points[self.end] * (len(written) > 1)
         self.general = [each for each in outline.conditions if not self._is_plain(each)]
 
     def _is_plain(self, statement: Statement) -> bool:

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import sympy
@@ -44,6 +44,8 @@ class Translator(Operations):
         self.origin = 0.0
         self.end: float | None = None
         self.unmoved: list[Source] = []  # points of the range that follow no slider
+        self.constants: list[str] = []  # names that set its start, and so have no slider
+        self._is_fixing = False
         self._find_range()
 
     def translated(self, source: Source) -> Value:
@@ -66,9 +68,19 @@ class Translator(Operations):
             raise mistake(source.place, "a point of the range must be a number, up to 1e15 in size.")
         return number + 0.0
 
+    def _fix(self, points: Sequence[Source]) -> None:
+        """Make constants of the names that these points use. A slider would move them in the equations alone."""
+        for table in (self._resolved, self.parameters, self.definitions):
+            table.clear()
+        self._is_fixing = True
+        for each in points:
+            self.translated(each)
+        self._is_fixing = False
+
     def _find_range(self) -> None:
         outline = self.outline
-        self.unmoved = [*outline.ends.values(), *outline.initial_at.values()]
+        self.unmoved = [each for name, each in outline.ends.items() if name == "end"]
+        self._fix([*(each for name, each in outline.ends.items() if name == "start"), *outline.initial_at.values()])
         points = {self._number_of(each): each.place for each in outline.initial_at.values()}
         if len(points) > 1:
             raise mistake(max(points.values()), "initial values belong at one point.")
@@ -111,6 +123,9 @@ class Translator(Operations):
             return value._replace(expression=self.symbol(name), depth=value.depth + 1)
         if value.expression and not SMALLEST <= abs(value.expression) <= LARGEST:
             raise mistake(place, f"a value must be 0, or between {SMALLEST:g} and {LARGEST:g} in size.")
+        if self._is_fixing and not name.endswith(")"):
+            self.constants.append(name)
+            return value
         self.parameters[name] = value.expression + 0.0
         if len(self.parameters) > MAX_PARAMETERS + len(self.outline.states):
             raise mistake(place, f"a model may have up to {MAX_PARAMETERS} parameters besides its initial values.")
@@ -167,7 +182,9 @@ class Translator(Operations):
             ((a, name[len(a) :]) for a in known if name.startswith(a) and name[len(a) :] in set(known) - {a}), None
         ):
             return f"For a product, write {'*'.join(pair)}."
-        return (f"Did you mean {close[0]}? If not, give" if close else "Give") + f" it a value, as in {name} = 1."
+        advice = (f"Did you mean {close[0]}? If not, give" if close else "Give") + f" it a value, as in {name} = 1."
+        may_vary = self.outline.conditions and not self.outline.notation.variable
+        return advice + f" If it is the independent variable, add its range, as in {name} = 0 .. 1." * bool(may_vary)
 
     def is_euler(self, tree: Any) -> bool:
         return tree.data == "name" and name_of(tree) == "e" and not (self.outline.has("e") or "e" in self._bound)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from solvers.methods.base import Method
 from solvers.methods.boundary.decomposition import BoundaryADM, BoundaryHAM, BoundaryVIM
 from solvers.methods.boundary.taylor import BoundaryTaylor
@@ -28,6 +30,7 @@ from solvers.reactors.typed.outline import Outline
 from solvers.reactors.typed.values import Hazard
 from solvers.reference.solution import Reference
 from solvers.support.arrays import Floats
+from solvers.support.number_text import readable
 
 _HORIZON = replace(horizon_parameter(2, (0.01, 1e3)), valid=(1e-15, MultiscaleProblem.axis_limit))
 
@@ -86,6 +89,22 @@ def initial_value_kind(translator: Translator, system: System, own: list[Method]
     )
 
 
+def _overdrawn(system: BoundarySystem, names: list[str], reference: Reference) -> list[str]:
+    """A profile that is fed from an end, and goes on being used up below zero."""
+    found = []
+    for row in (row for row, order in zip(system.chains, system.orders, strict=False) if order == 2):
+        y, slope = reference.values[row : row + 2, :, 0]
+        has_a_bottom = (
+            (np.diff(slope) >= 0).all() and slope[0] <= 1e-9 * np.ptp(slope) and slope[-1] >= -1e-9 * np.ptp(slope)
+        )
+        if has_a_bottom and y.max() > 1e-6 * np.ptp(y) < -y.min():
+            found.append(
+                f"{names[row]} falls to {readable(y.min())}. If it is a concentration, the rate must stop when it runs "
+                f"out: write a zero-order one as k*step({names[row]})."
+            )
+    return found
+
+
 def boundary_value_kind(translator: Translator, system: BoundarySystem, own: list[Method]) -> Kind:
     outline, keys, names = translator.outline, _ham_keys(translator.outline), list(translator.outline.states)
     methods = [*own, BoundaryTaylor(), BoundaryADM(), BoundaryHAM(keys[0]), BoundaryVIM()]
@@ -102,5 +121,5 @@ def boundary_value_kind(translator: Translator, system: BoundarySystem, own: lis
         [replace(control_parameters("ours", keys, "HAM")[0], default=-0.5)],
         (SOLUTION,),
         [Quantity(f"d.{system.states[row].name}", f"N({names[row]})", "right side", rate) for row, rate in sources],
-        lambda values, points, reference: notes,
+        lambda values, points, reference: notes + _overdrawn(system, names, reference),
     )

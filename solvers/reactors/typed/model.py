@@ -150,9 +150,13 @@ def _parameter_notes(
     in_range = set(re.findall(r"\w+", " ".join(each.statement.source(each.tree) for each in translator.unmoved)))
     fixed = [each.symbol for each in own if each.symbol in in_range]
     notes = _unused_warnings([each for each in own if each.key not in used and each.symbol not in fixed], outline)
-    return (
-        [*notes, f"The range is set by the text's {listed(fixed)}, and does not follow a slider."] if fixed else notes
-    )
+    if fixed:
+        notes.append(f"The range is set by the text's {listed(fixed)}, and does not follow a slider.")
+    if constants := translator.constants:
+        notes.append(
+            f"There is no slider for {listed(constants)}, since the range depends on that. Change it in the text."
+        )
+    return notes
 
 
 def _sliders(translator: Translator) -> list[Parameter]:

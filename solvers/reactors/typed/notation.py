@@ -17,10 +17,12 @@ ARROW = r"<-+>|<=+>|[⇌⇄↔⟷⇋⇆]|-+>|=+>|[→⟶⇒]"
 KEYWORDS = {word: chr(0xE000 + index) for index, word in enumerate(("if", "then", "else", "and", "or", "not", "mod"))}
 RATE_LAW = "\ue010"
 CHARGES = {"+": "\ue011", "-": "\ue012"}
+INFINITE = ("inf", "infinity", "oo", "infty")
 _ORDER = r"(?:\^?([1-9²³]))?"
 _BARE = rf"(?: ?[(\[] *({NAME}) *[)\]]| ?({NAME}))"
 # dA/dV, d(A)/d(V), d2y/dx2 and dA(t)/dt; then d/dt(A).
 _LEIBNIZ = re.compile(rf"(?<![\w'])d{_ORDER}{_BARE}(?:\({NAME}\))? */ *d(?: ?\( *({NAME}) *\)|({NAME}))(\^?[1-9²³])?")
+_AT_A_POINT = re.compile(rf"(?<![\w'])(d{NAME})(\(-?[0-9.]+\))( */ *d{NAME})")  # dy(0)/dx
 _OPERATOR = re.compile(rf"(?<![\w'])d{_ORDER} ?/ ?d({NAME})(\^?[1-9²³])? *[(\[] *({NAME}) *[)\]]")
 _MADONNA = re.compile(rf"^ *(init +{NAME}|method +\w+ *$|d ?/ ?dt *\({NAME}\) *=)", re.I | re.M)
 _SETTING = re.compile(r" *(method +\w+ *$|display +\w|rename +\w)", re.I)
@@ -107,7 +109,7 @@ def _variable(clauses: list[Clause], defined: set[str]) -> str:
     """The name that derivatives and ranges give it. `defined` names make quotients, as in dH/dT."""
     named: dict[str, Place] = {}
     # In y'(L) = 0, an L that has a value is a point.
-    points = {"f", *(name for each in clauses for name in re.findall(rf"^ *({NAME}) *=", each.text))}
+    points = {"f", *INFINITE, *(name for each in clauses for name in re.findall(rf"^ *({NAME}) *=", each.text))}
     for clause in clauses:
         left = re.split("[=~≈]", clause.text)[0]
         found = [each.variable for each in _derivatives(clause.text) if f"d{each.variable}" not in defined]
@@ -121,6 +123,16 @@ def _variable(clauses: list[Clause], defined: set[str]) -> str:
         words = f"this has {second} as its variable, and line {named[first].line} has {first}."
         raise mistake(named[second], f"{words} A model has one; partial differential equations are not supported.")
     return next(iter(named), "")
+
+
+def _point_last(text: str, defined: set[str]) -> str:
+    """dy(0)/dx as dy/dx(0), where y has an equation and dy has none."""
+    return _AT_A_POINT.sub(
+        lambda found: (
+            found[1] + found[3] + found[2] if found[1][1:] in defined and found[1] not in defined else found[0]
+        ),
+        text,
+    )
 
 
 def _with_primes(clause: Clause, variable: str, defined: set[str]) -> str:
@@ -193,6 +205,7 @@ def notation_of(text: str) -> Notation:
     species = [each.text.partition(";")[0] for each in clauses if re.search(ARROW, each.text)]
     defined |= {name for each in species for name in re.findall(NAME, each)}
     defined |= {each.name for clause in clauses for each in _derivatives(clause.text.partition("=")[0])}
+    clauses = [each._replace(text=_point_last(each.text, defined)) for each in clauses]
     notation.variable = _variable(clauses, defined)
     ions = {ion for each in species for ion in re.findall(rf"{NAME}[{''.join(CHARGES.values())}]+", each)}
     for clause in clauses:

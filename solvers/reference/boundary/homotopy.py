@@ -2,7 +2,8 @@
 
 Its terms with a derivative are *transport*, and the others *reaction*; each kind has a strength, from 0 to 1.
 Switches and roots of what the states decide are rounded off over a width that is taken towards zero, which is how a
-dead core is reached. Derivatives are scaled to the unit interval.
+dead core is reached. Each divisor can be kept off zero by a margin, which is likewise taken away.
+Derivatives are scaled to the unit interval.
 """
 
 from collections.abc import Mapping
@@ -20,9 +21,11 @@ from solvers.model.boundary import BoundarySystem, Jacobian
 from solvers.model.system import TIME, Formulas, terms_of
 from solvers.support.arrays import Floats
 
-# The held values, by their places. After them come three for each argument that is rounded off.
-REACTION, TRANSPORT, ROUNDING, PARAMETER = range(4)
-_HELD = [sympy.Symbol(f"held.{name}", real=True) for name in ("reaction", "transport", "rounding", "parameter")]
+# The held values, by their places. After them come each divisor's size, and three for each rounded argument.
+REACTION, TRANSPORT, ROUNDING, PARAMETER, MARGIN = range(5)
+_HELD = [
+    sympy.Symbol(f"held.{name}", real=True) for name in ("reaction", "transport", "rounding", "parameter", "margin")
+]
 FIRST_ROUNDING = 1e-2  # of an argument's size
 
 
@@ -33,6 +36,13 @@ class Homotopy:
         self.system, self.held = system, list(_HELD)
         if parameter:
             self.held[PARAMETER] = sympy.Symbol(parameter, real=True)
+        powers = sympy.Tuple(*system.parts[1]).atoms(sympy.Pow)
+        divisors = sorted(
+            {each.base for each in powers if each.exp.is_negative and each.base.has(*system.states)}, key=str
+        )
+        self._sizes = {each: sympy.Symbol(f"held.size{index}", real=True) for index, each in enumerate(divisors)}
+        self.held += self._sizes.values()
+        self._first_argument = len(self.held)
         self.arguments: list[sympy.Expr] = []  # of what is rounded off
         self.bases: dict[sympy.Expr, sympy.Expr] = {}  # of roots, with their exponents
         self._moving = {*system.states, self.held[PARAMETER]}
@@ -46,9 +56,7 @@ class Homotopy:
             self.reactions.append(reaction)
             self._rounded_rates.append(radial + transport + self._rounded(reaction))
             rates.append(radial + self.held[TRANSPORT] * transport + self.held[REACTION] * self._rounded(reaction))
-        powers = sympy.Tuple(*system.parts[1]).atoms(sympy.Pow)
-        divisors = {each.base for each in powers if each.exp.is_negative and each.base.has(*system.states)}
-        self.divisors = [self._rounded(each) for each in sorted(divisors, key=str)]
+        self.divisors = [*map(self._with_margin, divisors)]
         scaled = [self._scaled(rate) * system.length**order for rate, order in zip(rates, system.orders, strict=True)]
         self._rates = record(system.states, TIME, scaled, self.held, [*map(self._scaled, self.divisors)])
         self._conditions = record(system.ends, TIME, [*map(self._scaled, system.boundary)], self.held)
@@ -64,7 +72,7 @@ class Homotopy:
         if argument not in self.arguments:
             self.arguments.append(argument)
             self.held += [sympy.Symbol(f"held.{len(self.held) + index}", real=True) for index in range(3)]
-        return self.held[len(_HELD) + 3 * self.arguments.index(argument) :][:3]
+        return self.held[self._first_argument + 3 * self.arguments.index(argument) :][:3]
 
     def _step(self, argument: sympy.Expr, may_pin: bool = True) -> sympy.Expr:
         """Its tails fall as the sixth power, so they neither overflow nor cancel.
@@ -77,9 +85,14 @@ class Homotopy:
         own = (1 - pinned) / (1 + decay**6) + pinned * (1 - decay) if may_pin else 1 / (1 + decay**6)
         return (1 - side) / 2 + side * INERT["group"](own)
 
+    def _with_margin(self, divisor: sympy.Expr) -> sympy.Expr:
+        return self._rounded(divisor) + self.held[MARGIN] * self._sizes[divisor]
+
     def _rounded(self, node: sympy.Expr) -> sympy.Expr:
         if not node.args or self._moving.isdisjoint(node.free_symbols):
             return node
+        if node.is_Pow and node.exp.is_negative and node.base in self._sizes:
+            return self._with_margin(node.base) ** node.exp
         name, on_states = type(node).__name__, node.args[0].has(*self.system.states)
         if name in ("floor", "mod"):
             return self._rounded(node.simpler())
@@ -104,15 +117,19 @@ class Homotopy:
         size = INERT["power"](base**2 + (self.held[ROUNDING] * self._held_for(base)[0]) ** 2, exponent / 2)
         return size * (runs_out * self._step(base) + (1 - runs_out))
 
+    def of_divisors(self, numbers: Floats) -> Floats:
+        """Their sizes, with their signs: a view of one case's numbers."""
+        return numbers[len(_HELD) : self._first_argument]
+
     def of_arguments(self, numbers: Floats) -> Floats:
         """(size or side or pinned, argument): a view of one case's numbers."""
-        return numbers[len(_HELD) : len(self.held)].reshape(-1, 3).T
+        return numbers[self._first_argument : len(self.held)].reshape(-1, 3).T
 
     def numbers(self, values: Mapping[str, Any], size: int) -> Floats:
         """(case, number), as a task holds them, for the problem itself with its first rounding."""
         numbers = np.ones((size, len(self.held) + len(self._rates.constants) + len(self._conditions.constants)))
         numbers[:, ROUNDING], numbers[:, PARAMETER] = FIRST_ROUNDING, values.get(self.held[PARAMETER].name, 1.0)
-        numbers[:, len(_HELD) + 2 : len(self.held) : 3] = 0.0
+        numbers[:, MARGIN] = numbers[:, self._first_argument + 2 : len(self.held) : 3] = 0.0
         numbers[:, len(self.held) :] = self._constants(values, (size,)).T
         return numbers
 

@@ -12,7 +12,7 @@ from solvers.kernel.newton import MOST_STRICT, Report, Task
 from solvers.kernel.pieces import NODES, STAGES, on_mesh, values_at
 from solvers.model.batch import Batch
 from solvers.model.boundary import MOST_SOLUTIONS, BoundarySystem
-from solvers.reference.boundary.homotopy import REACTION, TRANSPORT, homotopy_of
+from solvers.reference.boundary.homotopy import MARGIN, REACTION, TRANSPORT, homotopy_of
 from solvers.reference.timeline import timeline_of
 from solvers.support.arrays import Floats
 from solvers.support.deadline import check_time
@@ -24,6 +24,7 @@ PATIENT = 30  # iterations
 _MOST_STEPS = 600
 _GUESSES = (1.0, 0.5, 0.0, 300.0, -1.0)
 _BUMPS = (-0.9, 1.0, 4.0)  # times a state's size
+_MARGINS = (1e-2, 1e-13)  # the first and the last, of a divisor's size
 _SAMPLES = (np.arange(16) + 0.5) / 16
 
 
@@ -181,12 +182,8 @@ class Search:
                 with self.holding(TRANSPORT, 0.0):
                     still = self.settle(self._constant(guess), ROUGH, PATIENT)[0]
                 found = self.settle(still or self._constant(guess), ROUGH, MOST_STRICT if still else PATIENT)[0]
-                if still and not found and (start := self._lifted(still, TRANSPORT)):
-                    levels = [start.position - 5, 0.0]
-                    for point, event in self.path(
-                        self.varying(TRANSPORT), start, levels, 1, Pace(ROUGH, 2.0, 0, 1e-12)
-                    ):
-                        found = point.at_position(0.0) if event == LEVEL and point.position > -1e-6 else None
+                if still and not found:
+                    found = self._reached(self.varying(TRANSPORT), self._lifted(still, TRANSPORT), 0.0, ROUGH)
             if found:
                 yield found
 
@@ -233,6 +230,29 @@ class Search:
         gaps, sizes = np.abs(own - other)[rows].max(axis=1), np.abs(other)[rows].max(axis=1)
         return bool((gaps <= share * sizes + 1e-12 * (sizes.max() or 1.0)).all())
 
+    def _reached(self, task: Task, start: Solution | None, level: float, tolerance: float) -> Solution | None:
+        """The first solution at that position, on the path towards it."""
+        if start is None:
+            return None
+        heading = 1 if level > start.position else -1
+        levels, pace = sorted([start.position - 5 * heading, level]), Pace(tolerance, 2.0, 0, 1e-12)
+        points = (point for point, event in self.path(task, start, levels, heading, pace) if event == LEVEL)
+        return next((point.at_position(0.0) for point in points if abs(point.position - level) < 1e-6), None)
+
+    def _beside_a_pole(self, base: Solution) -> list[Solution]:
+        """As y/(K + y) with a tiny K, whose front is too thin to move: it is put in place, and then thinned."""
+        named = self.along(base)
+        self.homotopy.of_divisors(self.task.numbers)[:] = self.homotopy.divisor_values(named, named["t"].shape).mean(
+            axis=1
+        )
+        with self.holding(MARGIN, _MARGINS[0]):
+            wide = self._reached(self.varying(REACTION), self._lifted(base, REACTION), 0.0, ROUGH)
+            wide = wide and self.settle(wide, TOLERANCE, PATIENT)[0]
+        widest, least = np.log(_MARGINS)
+        thin = self._reached(self.varying(MARGIN), wide and wide.at_position(widest), least, TOLERANCE)
+        found = thin and self.settle(thin, TOLERANCE)[0]
+        return [found] if found else []
+
     def solutions(self, thorough: bool = True, most: int = MOST_SOLUTIONS) -> Found:
         """Without `thorough`, other starts are tried only if the path gives nothing, or nothing but its own start."""
         if not (np.isfinite(self.task.numbers).all() and self.length > 0):
@@ -249,6 +269,8 @@ class Search:
                 found += [point.at_position(0.0)] * (event == LEVEL and abs(point.position) < 1e-6)
                 if len(found) == most or (found and self.system.is_linear):
                     break
+        if base and not (found or folds) and self.homotopy.divisors:
+            found += self._beside_a_pole(base)
         is_continued = bool(found)
         if not self.system.is_linear and (thorough or not found or (base and self.is_same(found[0], base, 1e-9))):
             for each in self._others(base or self._constant(1.0), found):

@@ -76,7 +76,7 @@ def why_none(search: Search, found: Found) -> str:
     named = search.along(found.last)
     divisors = np.abs(search.homotopy.divisor_values(named, named["t"].shape))
     if (divisors.min(axis=1, initial=np.inf) < 0.02 * divisors.max(axis=1, initial=0.0)).any():
-        return f"no solution was found: the branch from no reaction runs into a pole of the rate law near {where}"
+        return f"no solution was found: the branch from no reaction is lost by a pole of the rate law near {where}"
     return f"no solution was found: we could follow the branch from no reaction only to {where}, though it may go on"
 
 

@@ -76,6 +76,15 @@ FORMS = {
     "powers of ten": "t A B\n" + "".join(f"{t} {a * 10:.2f} × 10−1 {b * 100:.1f}×10⁻²\n" for t, a, b in ROWS),
     "markdown": "| t | A | B |\n|---|---:|---|\n" + "".join(f"| {row.replace(',', ' | ')} |\n" for row in BODY.split()),
     "latex": "\\hline\n$t$ & $A$ & $B$ \\\\\n" + BODY.replace(",", " & ").replace("\n", " \\\\\n"),
+    "latex with rules": "\\begin{tabular}{|l|l|l|}\n"
+    + "".join(f"\\hline {row.replace(',', ' & ')} \\\\\n" for row in CLEAN.split()),
+    "a printed data frame": str(pd.DataFrame({"t": T, "A": A, "B": B})),
+    "raised decimal points": "t\tA\tB\n" + BODY.replace(",", "\t").replace(".", "·"),
+    "units after a space": f"t,A mol/m^3,B mol/m³\n{BODY}",
+    "powers in units": f"t (h),A (mol m^-3),B / mol dm⁻³\n{BODY}",
+    "elapsed hours": "Time (hour),A,B\n" + "".join(f"{int(t)}:{t % 1 * 60:02.0f}:00,{a},{b}\n" for t, a, b in ROWS),
+    "long, with a count last": "time,species,C (mol/L),replicate\n"
+    + "".join(f"{t},A,{a},1\n{t},B,{b},2\n" for t, a, b in ROWS),
     "long": "time,species,value\n" + "".join(f"{t},A,{a}\n{t},B,{b}\n" for t, a, b in ROWS),
     "long, names first": "Species;t;c\n" + "".join(f"a;{t};{a}\nb;{t};{b}\n" for t, a, b in ROWS),
     "digitised sets": "A,,B,\nX,Y,X,Y\n" + "".join(f"{t},{a},{t},{b}\n" for t, a, b in ROWS),
@@ -128,6 +137,7 @@ def test_the_rest_of_a_table_settles_its_commas(others, value):
     ("text", "option", "answers"),
     [
         ("t;A\n1;1,250\n2;3\n", "decimal", {"point": 1250, "comma": 1.25}),
+        ("A;t\n9;1.200\n8;600\n", "decimal", {"point": 1.2, "comma": 1200}),
         ("A;t\n1;1:30\n2;2:30\n", "clock", {"m:s": 90, "h:m": 5400}),
     ],
 )
@@ -149,6 +159,35 @@ def test_columns_go_to_expressions_and_conditions():
     found = read("t,Tr (K),r,Operator,pH\n1,300,5,me,7\n1,320,6,me,7\n")
     assert (found.roles, found.conditions["Tr"].tolist()) == (["@", "set:Tr", "r", "-"], [300, 320])
     assert "'Operator'" in found.warnings[0] and "'pH'" in found.warnings[1]
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["ln A", "log10(A)", "1/A", "A/A0", "[A]/[A]₀", "C/C0", "X_A", "Conversion of A", "A x 10^3", "A²", "A (10^-3 M)"],
+)
+def test_a_function_of_a_quantity_is_not_taken_for_it(header):
+    with pytest.raises(solvers.InputError, match="For a function of a state"):
+        read(f"t,{header}\n0,1\n1,2\n")
+
+
+def test_such_a_function_can_be_named_in_the_model():
+    own = case("model", equations="A' = -A\nA(0) = 1\nlnA = ln(A)")
+    for header in ("ln A", "ln(A)", "ln [A]"):
+        assert observations_of(solvers.read_table(f"t,{header}\n0,1\n1,2\n"), own).roles == ["@", "lnA"]
+
+
+@pytest.mark.parametrize("header", ["[A]0", "[A]₀ (M)", "Initial A", "A0", "A(0)"])
+def test_a_column_of_initial_values(header):
+    assert read(f"{header},t,A\n1,1,0.7\n2,1,1.2\n").roles == ["set:A0", "@", "A"]
+
+
+def test_a_match_by_part_of_a_header_is_said():
+    assert "'A exp' and 'A calc' are both taken as A" in read("t,A exp,A calc\n0,1,1\n1,2,2\n").warnings[0]
+    assert read("t,Measured A\n0,1\n1,2\n").warnings == ["'Measured A' is taken as A."]
+
+
+def test_text_in_arrays_settles_its_commas():
+    assert table_of_arrays({"t": ["0,5", "1,250"], "A": [1.125, 2]})["t"].tolist() == [0.5, 1.25]
 
 
 def test_arrays_and_frames():

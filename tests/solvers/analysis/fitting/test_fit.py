@@ -95,7 +95,7 @@ def test_bounds_are_named():
     assert (found.standard_errors["kr"], found.warnings[0][:27]) == (None, "kr is at its lower bound, 0")
     found = fit(DECAY, data=data, free="k", bounds={"k": (0.1, 0.4)})
     assert (found.estimates["k"], found.warnings[0][:28]) == (pytest.approx(0.4), "k is at its upper bound, 0.4")
-    found = fit(DECAY, data={"t": T, "A": np.exp(T / 3)}, free="k", bounds={"k": (-9, 9)})
+    found = fit(DECAY, data={"t": T, "A": np.exp(T / 3)}, free="k", bounds={"k": (-9, None)})
     assert found.estimates["k"] == pytest.approx(-1 / 3)
 
 
@@ -195,6 +195,7 @@ def test_printed_digits():
     ("options", "words"),
     [
         ({"free": "order"}, "is not one of the options. Allowed: k, A0, B0"),
+        ({"bounds": "k:0:1"}, "must map keys to pairs"),
         ({"free": ""}, "must name the parameters"),
         ({"weights": "column"}, "needs a column of standard deviations for A"),
         ({"columns": "@,A,B"}, "names 3 columns"),
@@ -206,3 +207,19 @@ def test_printed_digits():
 def test_a_refusal_names_its_cause(options, words):
     with pytest.raises(solvers.InputError, match=words):
         fit(DECAY, **{"data": {"t": [1, 2], "A": [0.5, 0.2]}, "free": "k", **options})
+
+
+@pytest.mark.parametrize(
+    ("rate", "words"),
+    [
+        ("a*b", "their product, 0.5,"),
+        ("(a + b)", "their sum, 0.5,"),
+        ("a/b", "the ratio a/b, 0.5,"),
+        ("(a^2 + b^2)", "a combination"),
+    ],
+)
+def test_what_is_determined_is_named_from_equal_starts_too(rate, words):
+    found = fit(
+        f"y' = -{rate}*y | y(0) = 1 | a = 1 | b = 1", data={"t": T, "y": np.exp(-T / 2)}, free="a,b", intervals=False
+    )
+    assert words in found.warnings[0]

@@ -51,3 +51,50 @@ def test_the_curvature_at_a_centre():
     for conditions in ("y(0) = 1", "y(1) = sinh(1)"):
         result = typed(f"y'' + 2/x*y' = y | y'(0) = 0 | {conditions} | bend = y''(0)")
         assert result.numbers["bend"]["reference"] == pytest.approx(1 / 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("1/x^2*d/dx(x^2*dy/dx) = 4*y | y'(0) = 0 | y(1) = 1", "Multiply it out"),
+        ("y'' = y | at x=0: dy/dx=0 | y(1) = 1", "its point in brackets"),
+        ("y'' = y | dy/dx = 0 at x = 0 | y(1) = 1", "its point in brackets"),
+        ("y'' = y | y(0) = y(1) = 1", "its own statement"),
+        ("f''' = -f*f'' | f(0) = 0 | f'(0) = 0 | f'(inf) = 1", "the interval must be finite"),
+        ("f^(4) = f | f(0) = 0 | f(1) = 1", "with primes"),
+        ("f'' + 1/eta*f' = 4*f | f'(0) = 0 | f(1) = 1", "as in eta = 0 .. 1"),
+    ],
+)
+def test_a_papers_way_of_writing_gets_the_right_advice(text, words):
+    with pytest.raises(solvers.InputError) as refusal:
+        typed(text)
+    assert words in str(refusal.value)
+
+
+@pytest.mark.parametrize("slope", ["dy(0)/dx", "dy/dx(0)"])
+def test_a_derivative_at_a_point(slope):
+    result = typed(f"d2y/dx2 = y | {slope} = 0 | y(1) = 1", at=[0])
+    assert result.curves["reference"]["y"][0] == pytest.approx(1 / np.cosh(1))
+
+
+@pytest.mark.parametrize(
+    ("text", "exact"),
+    [
+        ("y'' = 4*y | y(-a) = 1 | y(a) = 1 | a = 2 | q = y(0)", 1 / np.cosh(4)),
+        ("y'' + y'/r = 0 | y(c) = 1 | y(b) = 0 | c = 2*a | a = 0.5 | b = 2 | q = y'(c)", -1 / np.log(2)),
+        ("y' = a*y | t = a .. 3 | y(a) = 1 | a = 2 | q = y(f)", np.exp(2)),
+    ],
+)
+def test_what_sets_the_start_of_the_range_cannot_be_moved_by_half(text, exact):
+    result = typed(text)
+    assert (result.numbers["q"]["reference"], "no slider for a" in " ".join(result.warnings)) == (
+        pytest.approx(exact),
+        True,
+    )
+    with pytest.raises(solvers.InputError, match="is not a parameter"):
+        typed(text, {"a": 1})
+
+
+def test_a_zero_order_rate_that_does_not_stop_is_pointed_out():
+    assert "y falls to −17" in " ".join(typed("y'' = 36*y^n | y'(0) = 0 | y(1) = 1 | n = 0").warnings)
+    assert not typed("y'' = 2 | y(0) = 0 | y(1) = 0").warnings

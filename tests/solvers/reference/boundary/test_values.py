@@ -225,3 +225,12 @@ def test_the_second_route_sees_a_wrong_solution():
     wrong = right._replace(unknowns=right.unknowns * (1 + 1e-6))
     assert disagreement(search, right).max() < 1e-11
     assert disagreement(search, wrong)[0] == pytest.approx(1e-6, rel=1e-3)
+
+
+@pytest.mark.parametrize("small", [1e-5, 1e-6, 1e-8])
+def test_michaelis_menten_near_zero_order(small):
+    """A slab has a first integral, and next to nothing is left at its centre."""
+    flux = np.sqrt(200 * (1 - small * np.log1p(1 / small)))
+    assert reference(pellet(f"100*y/({small} + y)", 0), [1], "y'")[0] == pytest.approx(flux, rel=1e-9)
+    result = typed(pellet("12*y/(K + y)", more=f"K = {small} | eta = y'(1)/4"), methods=[])
+    assert (result.solutions, result.numbers["eta"]["reference"]) == (1, pytest.approx(0.875, abs=20 * small))
