@@ -126,7 +126,9 @@ def solve_share(job: Job, share: int, shares: int) -> tuple[Ints, Floats, Ints]:
     width = job.block
     cells: Ints = (np.arange(share * width, job.size, shares * width)[:, None] + np.arange(width)).ravel()
     cells = job.grid.in_tiles(cells[cells < job.size])
-    values, statuses = job.solve(cells, Status.PENDING)
+    # The last block is filled up here, once, and not by a copy of every array that a kernel takes.
+    spare = -len(cells) % WIDTH * (width == WIDTH < len(cells) // 8)
+    values, statuses = (each[: len(cells)] for each in job.solve(np.pad(cells, (0, spare), "edge"), Status.PENDING))
     for effort in (Status.STIFF, Status.VERY_STIFF):
         if (again := np.flatnonzero(statuses == effort)).size:
             values[again], statuses[again] = job.solve(cells[again], effort)
