@@ -1,4 +1,4 @@
-"""A class on the sliders while others ask for the largest maps. On loopback only, and for a fixed time."""
+"""A class on the sliders while others ask for the largest maps, cycles and fits. On loopback only, and for a fixed time."""
 
 import http.client
 import random
@@ -16,6 +16,8 @@ import numpy as np
 
 from benchmarks.report import Figure, duration
 from benchmarks.server import Server, ask_on, running
+from dashboard.links.query import query_of
+from solvers.reactors.typed.gallery import PINENE
 
 SECONDS = 36
 CLASSES = (30, 45, 60, 120)
@@ -24,6 +26,7 @@ _LARGEST_MAPS = ("batch", "order=40&map_n=201&k1={}"), ("cstr", "order=30&map_n=
 # Sliders that are on no axis of their page's map, so that every move needs new cells and new references.
 _SLIDERS = {"cstr": ("Xf", 0.7), "fixed-bed": ("gamma", 3), "batch": ("k1", 0.5), "reverse-flow": ("k5", 0.1275)}
 _CYCLE = "reverse-flow-cycle", "k2={}e2"
+_FIT = "model", query_of({"equations": PINENE.equations, **PINENE.settings, "tab": "fit-map"}) + "&k1={}e-4"
 
 
 class _Run:
@@ -138,10 +141,11 @@ def _lesson(size: int) -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder, running(Path(folder)) as server:
         run, memory = _Run(server), []
         users = [_User(run, number) for number in range(size)]
-        with ThreadPoolExecutor(2 * size + 3) as pool:
+        with ThreadPoolExecutor(2 * size + 4) as pool:
             jobs = [pool.submit(task) for user in users for task in (user.slide, user.watch_map)]
             jobs += [pool.submit(run.work, *each, ("map",)) for each in _LARGEST_MAPS]
             jobs.append(pool.submit(run.work, *_CYCLE, ("main", "map")))
+            jobs.append(pool.submit(run.work, *_FIT, ("tab",)))
             for _ in range(3):
                 time.sleep(SECONDS / 3)
                 memory.append(run.megabytes())
