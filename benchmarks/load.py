@@ -1,4 +1,4 @@
-"""A class on the sliders while others ask for the largest maps, cycles and fits. On loopback only, and for a fixed time."""
+"""A class on the sliders while others ask for large maps, cycles and fits. On loopback only, and for a fixed time."""
 
 import http.client
 import random

@@ -128,7 +128,8 @@ def solve_share(job: Job, share: int, shares: int) -> tuple[Ints, Floats, Ints]:
     cells = job.grid.in_tiles(cells[cells < job.size])
     # The last block is filled up here, once, and not by a copy of every array that a kernel takes.
     spare = -len(cells) % WIDTH * (width == WIDTH < len(cells) // 8)
-    values, statuses = (each[: len(cells)] for each in job.solve(np.pad(cells, (0, spare), "edge"), Status.PENDING))
+    values, statuses = job.solve(np.pad(cells, (0, spare), "edge"), Status.PENDING)
+    values, statuses = values[: len(cells)], statuses[: len(cells)]
     for effort in (Status.STIFF, Status.VERY_STIFF):
         if (again := np.flatnonzero(statuses == effort)).size:
             values[again], statuses[again] = job.solve(cells[again], effort)
