@@ -109,7 +109,7 @@ def page_layout(page: Page, query: str) -> Reply:
     reading, first = read_address(page, query), Reply()
     if not page.heavy:
         with suppress(Exception), time_limit(_FIRST_CURVES_SECONDS):
-            first = results("main", page, reading.view, _FIRST_CURVES_SECONDS, resume="in full")
+            first = results("main", page, reading.view, _FIRST_CURVES_SECONDS)
     return first | {"children": workbench(page, reading), "spec": _browser_spec(page, reading)}
 
 
@@ -133,9 +133,8 @@ def _parts(channel: str, request: Json, seconds: float) -> Iterator[Reply]:
         yield {"state": _browser_state(page, reading)}
     if view.reactor.identity != before.view.reactor.identity:
         yield {"controls": control_slots(page, reading), "sliders": slider_scales(view)}
-    yield results(
-        channel, page, view, seconds, _text(request, "resume"), _text(request, "name"), held=_text(request, "table")
-    )
+    resume, name, held = (_text(request, each) for each in ("resume", "name", "table"))
+    yield results(channel, page, view, seconds, resume, name, held=held, may_be_brief=not resume)
 
 
 def answer(channel: str, request: Json, seconds: float) -> Reply:

@@ -79,10 +79,8 @@ def _results(channel: str, page: Page, study: Study, name: str) -> Reply:
     return {}
 
 
-def _step(channel: str, page: Page, view: View, resume: str = "", name: str = "", crowded: bool = False) -> Reply:
-    study, reply = Study(view, stepwise=True, on_page=True, crowded=crowded, resume=resume), Reply()
-    if crowded and channel == "main" and not (page.heavy or resume):
-        study.brief, study.unfinished = True, _NOTES_FOLLOW
+def _step(channel: str, page: Page, study: Study, name: str = "") -> Reply:
+    reply = Reply()
     with suppress(NotReady):
         reply = _results(channel, page, study, name)
     return reply | ({"unfinished": study.unfinished._asdict()} if study.unfinished else {})
@@ -93,7 +91,8 @@ def _heavy_step(
 ) -> Reply:
     with time_limit(seconds):
         view = read_link(PAGES[key].schema, query).strict()
-        reply = _step(channel, PAGES[key], with_table(view, held), resume, name, crowded)
+        study = Study(with_table(view, held), stepwise=True, on_page=True, crowded=crowded, resume=resume)
+        reply = _step(channel, PAGES[key], study, name)
     # Cells that came back from a browser are for that browser alone, and a user's table is never stored.
     if "unfinished" not in reply and not state_in(resume) and not (TABLE in view.fields and view[TABLE].digest):
         cache.keep(("reply", channel, key, query, name), reply)
@@ -109,11 +108,15 @@ def results(
     name: str = "",
     cost: float = 0,
     held: str = "",
+    may_be_brief: bool = False,
 ) -> Reply:
     if channel == "main" and not page.heavy:
         try:
             with SLIDER_TURNS.take(), time_limit(min(seconds, _QUICK_SECONDS)):
-                return _step(channel, page, view, resume, crowded=SLIDER_TURNS.is_crowded)
+                study = Study(view, stepwise=True, on_page=True)
+                if may_be_brief and SLIDER_TURNS.is_crowded:
+                    study.brief, study.unfinished = True, _NOTES_FOLLOW
+                return _step(channel, page, study)
         except TimeLimit:
             # A case that turns out to be slow is heavy work too.
             if seconds <= _QUICK_SECONDS:
@@ -125,6 +128,6 @@ def results(
         return reply
     is_slow = channel in ("action", "report") or (channel == "tab" and page.tab(view["tab"]).heavy)
     cost = cost or cost_in(resume) or 0.5 * is_slow
-    arguments = (*wanted, resume, seconds, TURNS.is_crowded and channel != "main", held)
+    arguments = (*wanted, resume, seconds, TURNS.is_crowded, held)
     turns = turns_for(cost, is_slow or page.heavy or channel == "main")
     return turns.take(_heavy_step, *arguments, cost=cost, key=(*wanted, resume, held), is_gone=is_gone)

@@ -64,8 +64,8 @@ def _named(off_scale: dict[str, float]) -> str:
     (worst, part), *others = off_scale.items()
     amount = f"{readable(part, 2)} times" if part >= 2 else f"{readable(100 * part, 2)}% of"
     how = f"is off by {amount} its own size" if np.isfinite(part) else "is not zero as it should be"
-    more = [name for name, _ in others[:4]] + ["others"] * (len(others) > 4)
-    return f"{worst} {how}" + (f", and {listed(more)} by over {100 * LARGE_PART:g}%" if more else "")
+    more = [name for name, _ in others]
+    return f"{worst} {how}" + (f", and {listed(more, most=4)} by over {100 * LARGE_PART:g}%" if more else "")
 
 
 def _holds(comparison: Comparison, approximation: Approximation, tolerance: Tolerance) -> bool:

@@ -127,7 +127,8 @@ def solve_share(job: Job, share: int, shares: int) -> tuple[Ints, Floats, Ints]:
     cells: Ints = (np.arange(share * width, job.size, shares * width)[:, None] + np.arange(width)).ravel()
     cells = job.grid.in_tiles(cells[cells < job.size])
     # The last block is filled up here, once, and not by a copy of every array that a kernel takes.
-    spare = -len(cells) % WIDTH * (width == WIDTH < len(cells) // 8)
+    is_worth_it = width == WIDTH and len(cells) // 8 > WIDTH
+    spare = -len(cells) % WIDTH if is_worth_it else 0
     values, statuses = job.solve(np.pad(cells, (0, spare), "edge"), Status.PENDING)
     values, statuses = values[: len(cells)], statuses[: len(cells)]
     for effort in (Status.STIFF, Status.VERY_STIFF):

@@ -86,9 +86,10 @@ def _finding(branches: list[Traced], symbol: str) -> str:
     if not branches:
         return "No solution was found at this value, or at either end of the range."
     folds = [readable(value, 6) for each in branches for value in each.parameter[each.is_fold]]
-    named = folds[:_MOST_FOLDS] + ["others"] * (len(folds) > _MOST_FOLDS)
     found = (
-        f"Fold{'s' * (len(folds) > 1)} at {symbol} = {listed(named)}." if folds else "No fold was met in this range."
+        f"Fold{'s' * (len(folds) > 1)} at {symbol} = {listed(folds, _MOST_FOLDS)}."
+        if folds
+        else "No fold was met in this range."
     )
     return found + " A branch could not be followed to its end." * (not all(each.is_whole for each in branches))
 

@@ -144,7 +144,7 @@ def _doubts(table: Table, roles: Sequence[str], reactor: Reactor) -> list[str]:
         places = [place for place, role in enumerate(roles) if role == key]
         name = table.columns[places[0]].name if places else ""
         if len(places) > 1:
-            titles = listed([table.title(place) for place in places[:6]] + ["others"] * (len(places) > 6))
+            titles = listed([table.title(place) for place in places], most=6)
             how_many = "both" if len(places) == 2 else "all"
             found.append(f"{titles} are {how_many} taken as {quantity.symbol}, and a fit pools them.")
         elif len(re.findall(r"[^\W_]{2,}|[^\W_cC]", name)) > 1 and _looked_up(name, _names(quantities)) != key:

@@ -17,6 +17,13 @@ from tests.helpers import case, typed
         ("y''' = y | y(0) = 1 | y(0) = 2 | y(1) = 0", "y(0) is given twice"),
         ("y'' = y*y'(1) | y(0) = 1 | y(1) = 0", "only in a named number"),
         ("y'' = k*y | y(0) = 1 | y(1) = 0", "unknown name 'k'"),
+        ("1/x^2*d/dx(x^2*dy/dx) = 4*y | y'(0) = 0 | y(1) = 1", "Multiply it out"),
+        ("y'' = y | at x=0: dy/dx=0 | y(1) = 1", "its point in brackets"),
+        ("y'' = y | dy/dx = 0 at x = 0 | y(1) = 1", "its point in brackets"),
+        ("y'' = y | y(0) = y(1) = 1", "its own statement"),
+        ("f''' = -f*f'' | f(0) = 0 | f'(0) = 0 | f'(inf) = 1", "the interval must be finite"),
+        ("f^(4) = f | f(0) = 0 | f(1) = 1", "with primes"),
+        ("f'' + 1/eta*f' = 4*f | f'(0) = 0 | f(1) = 1", "as in eta = 0 .. 1"),
     ],
 )
 def test_a_mistake_is_named(text, words):
@@ -51,24 +58,6 @@ def test_the_curvature_at_a_centre():
     for conditions in ("y(0) = 1", "y(1) = sinh(1)"):
         result = typed(f"y'' + 2/x*y' = y | y'(0) = 0 | {conditions} | bend = y''(0)")
         assert result.numbers["bend"]["reference"] == pytest.approx(1 / 3)
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("1/x^2*d/dx(x^2*dy/dx) = 4*y | y'(0) = 0 | y(1) = 1", "Multiply it out"),
-        ("y'' = y | at x=0: dy/dx=0 | y(1) = 1", "its point in brackets"),
-        ("y'' = y | dy/dx = 0 at x = 0 | y(1) = 1", "its point in brackets"),
-        ("y'' = y | y(0) = y(1) = 1", "its own statement"),
-        ("f''' = -f*f'' | f(0) = 0 | f'(0) = 0 | f'(inf) = 1", "the interval must be finite"),
-        ("f^(4) = f | f(0) = 0 | f(1) = 1", "with primes"),
-        ("f'' + 1/eta*f' = 4*f | f'(0) = 0 | f(1) = 1", "as in eta = 0 .. 1"),
-    ],
-)
-def test_a_papers_way_of_writing_gets_the_right_advice(text, words):
-    with pytest.raises(solvers.InputError) as refusal:
-        typed(text)
-    assert words in str(refusal.value)
 
 
 @pytest.mark.parametrize("slope", ["dy(0)/dx", "dy/dx(0)"])
