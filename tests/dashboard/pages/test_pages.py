@@ -33,7 +33,8 @@ def test_a_preset_is_a_valid_view_that_shows_its_figure(client, key, preset):
     assert dict(pairs_of(view.query)).keys() - {"equations"} == preset.settings.keys() - {"equations"}
     assert drawn(client, "main", key, view.query)["headline"]["verdict"]
     if preset.figure:
-        assert client.get(f"/api/{key}/figure.csv?{view.query}&figure={preset.figure}").text.count("\n") > 5
+        lines = client.get(f"/api/{key}/figure.csv?{view.query}&figure={preset.figure}").text.count("\n")
+        assert lines == 1 + len(cstr.TABLE_TIMES) if preset.figure == "data-residuals" else lines > 20
 
 
 @pytest.mark.parametrize(("key", "tab"), [(key, tab.key) for key, page in PAGES.items() for tab in page.tabs])
